@@ -59,7 +59,7 @@ def _supplied(source: ld.Link | float) -> sympy.Expr:
 
 def _in_own_terms(component: ld.Component, inner: str) -> str:
     """A component's formula with a family's parameters, and `inner` for G."""
-    values = {symbol(a): _supplied(s) for a, s in component._sources().items()}
+    values = {symbol(a): _supplied(s) for a, s in component.sources().items()}
     formula, swaps = component.formula, {"G": inner}
     if component.name == "rayleigh" and not values[r"\sigma"].is_Symbol:
         exponent = sympy.Symbol("x") ** 2 / (2 * values[r"\sigma"] ** 2)

@@ -1,1 +1,6 @@
 """Baselines, generators and the families composed of them."""
+
+import lazy_loader
+
+# The modules that `lifedist` offers as its own attributes.
+__getattr__, _, _ = lazy_loader.attach(__name__, ["baselines", "generators", "steps"])

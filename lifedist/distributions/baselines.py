@@ -2,11 +2,11 @@
 
 from numpy import log
 
-from . import steps
-from ._symbols import Value
-from .components import baseline
-from .parameters import Parameter
-from .steps import Step, flip, from_log_cumhazard, shift, stretch
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions import special_steps
+from lifedist.distributions.components import baseline
+from lifedist.distributions.parameters import Parameter
+from lifedist.distributions.steps import Step, flip, from_log_cumhazard, shift, stretch
 
 _SCALE = Parameter(dimension=1)
 _RATE = Parameter(dimension=-1)
@@ -37,12 +37,12 @@ def weibull(shape: Value, scale: Value) -> list[Step]:
     scale=_SCALE,
 )
 def gamma(shape: Value, scale: Value) -> list[Step]:
-    return [shift(-log(scale)), steps._gamma(shape)]
+    return [shift(-log(scale)), special_steps.gamma(shape)]
 
 
 @baseline(r"\Phi\big((\log x - \mu)/\sigma\big)", mu=Parameter("log_time", dimension=1))
 def lognormal(mu: Value, sigma: Value) -> list[Step]:
-    return [shift(-mu), stretch(sigma**-1.0), steps._normal]
+    return [shift(-mu), stretch(sigma**-1.0), special_steps.normal]
 
 
 @baseline(r"1 / \big(1 + (\mathrm{scale}/x)^\mathrm{shape}\big)", scale=_SCALE)
@@ -52,7 +52,7 @@ def loglogistic(shape: Value, scale: Value) -> list[Step]:
 
 @baseline(r"1 - \big(1 + \frac{\tau x}{1 + \tau}\big) e^{-\tau x}")
 def lindley(tau: Value) -> list[Step]:
-    return [shift(log(tau)), steps._mix_in_gamma(-log(tau)), from_log_cumhazard]
+    return [shift(log(tau)), special_steps.mix_in_gamma(-log(tau)), from_log_cumhazard]
 
 
 def _exponential_cumhazard(log_factor: Value) -> list[Step]:

@@ -2,10 +2,16 @@
 
 from math import inf
 
-from . import baselines, rivals
-from ._family import _BASELINES, Family, compose
-from .components import Link, _look_up
-from .generators import burr_x, exponentiated, poisson, power_garima
+from lifedist.distributions import baselines, rivals
+from lifedist.distributions.components import Link
+from lifedist.distributions.family import BASELINES, Family, compose
+from lifedist.distributions.generators import (
+    burr_x,
+    exponentiated,
+    poisson,
+    power_garima,
+)
+from lifedist.lookup import look_up
 
 _MINIMUM = poisson.using(lam=Link("lam", positive=True))
 _MAXIMUM = poisson.using(lam=Link("lam", factor=-1, positive=True))
@@ -16,7 +22,7 @@ def _title(name: str) -> str:
     return " ".join(w.title() if w in _PERSONS else w for w in name.split("_"))
 
 
-_CLASSICAL = [compose(b, title=_title(name)) for name, b in _BASELINES.items()]
+_CLASSICAL = [compose(b, title=_title(name)) for name, b in BASELINES.items()]
 
 _GENERALIZED_RAYLEIGH = compose(
     baselines.rayleigh.using(sigma=Link("beta", factor=0.5**0.5, power=-0.5)),
@@ -26,7 +32,7 @@ _GENERALIZED_RAYLEIGH = compose(
     order=["alpha", "beta"],
 )
 
-_PAPERS = [
+PAPERS = [
     compose(
         baselines.rayleigh.using(sigma=Link("theta", power=-0.5)),
         exponentiated.using(a="alpha"),
@@ -116,7 +122,7 @@ _RELATIVES = [
     ),
 ]
 
-_REGISTRY = {f.name: f for f in _PAPERS + _CLASSICAL + _RELATIVES + rivals._RIVALS}
+_REGISTRY = {f.name: f for f in PAPERS + _CLASSICAL + _RELATIVES + rivals.RIVALS}
 
 
 def family(name: str | Family) -> Family:
@@ -128,7 +134,7 @@ def family(name: str | Family) -> Family:
     >>> ld.family("poisson_chen")
     <family poisson_chen(alpha, beta, lam)>
     """
-    return name if isinstance(name, Family) else _look_up(_REGISTRY, name, "family")
+    return name if isinstance(name, Family) else look_up(_REGISTRY, name, "family")
 
 
 def families() -> list[str]:

@@ -1,22 +1,26 @@
 """Baselines and generators: declaring them, and tying them to a family's names."""
 
-import difflib
 import inspect
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any
 
-from ._symbols import Value
-from .parameters import Parameter
-from .steps import Step, flip
-
-_T = TypeVar("_T")
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions.parameters import Parameter
+from lifedist.distributions.steps import Step, flip
+from lifedist.lookup import look_up
+from lifedist.records import Record, Stored
 
 
 @dataclass(frozen=True, eq=False)
-class _Definition:
+class Definition:
+    """A declared baseline or generator: `build(**arguments)` gives its steps.
+
+    One that a module declares is stored as a reference to it.
+    """
+
     name: str
     is_baseline: bool
     build: Callable[..., list[Step]]
@@ -26,16 +30,20 @@ class _Definition:
     def __reduce_ex__(self, protocol: Any) -> Any:
         module = self.build.__module__
         declared = getattr(sys.modules.get(module), self.name, None)
-        if module != "__main__" and getattr(declared, "_definition", None) is self:
+        if module != "__main__" and getattr(declared, "definition", None) is self:
             return _imported, (module, self.name)
         return super().__reduce_ex__(protocol)
 
-    def __deepcopy__(self, memo: dict) -> "_Definition":
+    def __deepcopy__(self, memo: dict) -> "Definition":
         return self
 
 
-def _imported(module: str, name: str) -> _Definition:
-    return getattr(import_module(module), name)._definition
+_Definition = Definition  # its name in the pickles of 0.1.0
+
+
+def _imported(module: str, name: str) -> Definition:
+    """Pickles call this by its name, so it must stay here."""
+    return getattr(import_module(module), name).definition
 
 
 @dataclass(frozen=True)
@@ -52,12 +60,14 @@ class Link:
     power: float = 1
     positive: bool = False
 
-    def _argument(self, value: Value) -> Value:
+    def argument(self, value: Value) -> Value:
+        """The component's argument, from the family's parameter."""
         if self.power == 1:
             return self.factor * value
         return (value * self.factor ** (1 / self.power)) ** self.power
 
-    def _parameter(self, argument: Parameter) -> Parameter:
+    def parameter(self, argument: Parameter) -> Parameter:
+        """The declaration of the family's parameter, from the argument's."""
         neutral = argument.neutral
         return replace(
             argument,
@@ -68,52 +78,54 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Component:
+class Component(Stored, kind="component"):
     """A baseline or a generator. `baseline` and `generator` make one."""
 
-    _definition: _Definition
-    _bindings: tuple[tuple[str, Link | float], ...] = ()
+    definition: Definition
+    bindings: tuple[tuple[str, Link | float], ...] = ()
 
     @property
     def name(self) -> str:
-        return self._definition.name
+        return self.definition.name
 
     @property
     def formula(self) -> str:
         """The LaTeX for a baseline's G(x), or for a generator's F in terms of G."""
-        return self._definition.formula
+        return self.definition.formula
 
     @property
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that it brings to a family, by name."""
         return {
-            link.name: link._parameter(self._definition.parameters[argument])
-            for argument, link in self._sources().items()
+            link.name: link.parameter(self.definition.parameters[argument])
+            for argument, link in self.sources().items()
             if isinstance(link, Link)
         }
 
     def using(self, **bindings: str | float | Link) -> "Component":
         """Rename arguments (with a string), fix them (a number) or `Link` them."""
-        merged = dict(self._bindings)
+        merged = dict(self.bindings)
         for argument, source in bindings.items():
-            parameter = _look_up(
-                self._definition.parameters, argument, f"parameter of {self.name}"
+            parameter = look_up(
+                self.definition.parameters, argument, f"parameter of {self.name}"
             )
             if isinstance(source, str | Link):
                 merged[argument] = Link(source) if isinstance(source, str) else source
             else:
-                merged[argument] = float(parameter._checked(argument, source))
-        return replace(self, _bindings=tuple(merged.items()))
+                merged[argument] = float(parameter.checked(argument, source))
+        return replace(self, bindings=tuple(merged.items()))
 
-    def _sources(self) -> dict[str, Link | float]:
-        own = {name: Link(name) for name in self._definition.parameters}
-        return own | dict(self._bindings)
+    def sources(self) -> dict[str, Link | float]:
+        """What supplies each argument of the definition."""
+        own = {name: Link(name) for name in self.definition.parameters}
+        return own | dict(self.bindings)
 
-    def _steps(self, values: Mapping[str, Value]) -> list[Step]:
-        steps = self._definition.build(
+    def steps(self, values: Mapping[str, Value]) -> list[Step]:
+        """Its steps at these values of the family's parameters."""
+        steps = self.definition.build(
             **{
-                argument: s._argument(values[s.name]) if isinstance(s, Link) else s
-                for argument, s in self._sources().items()
+                argument: s.argument(values[s.name]) if isinstance(s, Link) else s
+                for argument, s in self.sources().items()
             }
         )
         if not isinstance(steps, list) or not all(isinstance(s, Step) for s in steps):
@@ -122,8 +134,19 @@ class Component:
             raise ValueError(f"{self.name} uses flip an odd number of times")
         return steps
 
+    @property
+    def _definition(self) -> Definition:
+        """The way by which a pickle finds a function that a script declared."""
+        return self.definition
+
+    def _record(self) -> Record:
+        return {"definition": self.definition, "bindings": self.bindings}
+
+    def _restore(self, record: Record) -> None:
+        Component.__init__(self, record["definition"], record["bindings"])
+
     def __repr__(self) -> str:
-        kind = "baseline" if self._definition.is_baseline else "generator"
+        kind = "baseline" if self.definition.is_baseline else "generator"
         return f"<{kind} {self.name}({', '.join(self.parameters)})>"
 
 
@@ -136,12 +159,12 @@ def _declare(
     def decorate(build: Callable[..., list[Step]]) -> Component:
         defaults = dict.fromkeys(inspect.signature(build).parameters, Parameter())
         for name in declared:
-            _look_up(defaults, name, f"argument of {build.__name__}")
+            look_up(defaults, name, f"argument of {build.__name__}")
         parameters = defaults | dict(declared)
         # The component takes the function's name, so tell pickle where it went.
         build.__qualname__ += "._definition.build"
         return Component(
-            _Definition(build.__name__, is_baseline, build, parameters, formula)
+            Definition(build.__name__, is_baseline, build, parameters, formula)
         )
 
     return decorate
@@ -185,16 +208,3 @@ def generator(formula: str = "", /, **parameters: Parameter) -> _Decorator:
     ('shape', 'scale', 'c')
     """
     return _declare(False, formula, parameters)
-
-
-def _look_up(table: Mapping[str, _T], name: object, what: str) -> _T:
-    """`table[name]`, or an error that suggests the nearest names."""
-    if isinstance(name, str) and name in table:
-        return table[name]
-    near = difflib.get_close_matches(str(name).lower(), table)
-    hint = (
-        f"did you mean {' or '.join(map(repr, near))}?"
-        if near
-        else f"choose from {', '.join(table)}"
-    )
-    raise ValueError(f"unknown {what}: {name!r}; {hint}")

@@ -4,24 +4,41 @@ from collections.abc import Callable, Mapping
 from html import escape
 from numbers import Integral
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _expectation
-from ._special import log_logistic_density, softplus
-
-if TYPE_CHECKING:
-    from ._family import Family
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions import expectation
+from lifedist.distributions.chain import Chain
+from lifedist.distributions.special import log_logistic_density, softplus
+from lifedist.records import Record, Stored
 
 # A float for scalar arguments and parameters, and otherwise an array.
 _Result = Any
 _quiet = np.errstate(all="ignore")
 
 
-class Distribution:
+class _FamilyLike(Protocol):
+    """What a distribution needs of its family."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def title(self) -> str: ...
+
+    def chain(self, params: Mapping[str, Value]) -> Chain: ...
+
+    def of_order_statistic(self, i: int, n: int) -> Self: ...
+
+
+_Family = TypeVar("_Family", bound=_FamilyLike)
+
+
+class Distribution(Stored, Generic[_Family], kind="distribution"):
     """An immutable distribution on the positive numbers, made by calling a family.
 
     Methods that SciPy's distributions have behave as theirs do. Arguments and
@@ -36,7 +53,7 @@ class Distribution:
     3.193 -22020.9
     """
 
-    def __init__(self, family: "Family", params: Mapping[str, np.ndarray]) -> None:
+    def __init__(self, family: _Family, params: Mapping[str, np.ndarray]) -> None:
         try:
             self._shape = np.broadcast_shapes(*(v.shape for v in params.values()))
         except ValueError:
@@ -46,10 +63,13 @@ class Distribution:
             value.flags.writeable = False  # a copy or a pickle loses this flag
         self._family = family
         self._params = params
-        self._chain = family._chain(params)
+        self._chain = family.chain(params)
 
-    def __reduce__(self) -> tuple:
-        return Distribution, (self._family, self._params)
+    def _record(self) -> Record:
+        return {"family": self._family, "params": dict(self._params)}
+
+    def _restore(self, record: Record) -> None:
+        Distribution.__init__(self, record["family"], record["params"])
 
     def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
@@ -57,7 +77,7 @@ class Distribution:
         super().__setattr__(name, value)
 
     @property
-    def family(self) -> "Family":
+    def family(self) -> _Family:
         """The family that it belongs to."""
         return self._family
 
@@ -68,7 +88,13 @@ class Distribution:
             {name: v if v.ndim else float(v) for name, v in self._params.items()}
         )
 
-    def _require_single(self, purpose: str) -> None:
+    @property
+    def chain(self) -> Chain:
+        """The steps from log x to the log-odds."""
+        return self._chain
+
+    def require_single(self, purpose: str) -> None:
+        """Refuse parameters that are arrays."""
         if self._shape:
             raise ValueError(
                 f"{purpose} needs one value for each parameter, not arrays"
@@ -79,15 +105,20 @@ class Distribution:
         x = np.asarray(x, dtype=float)
         inside = (x > 0) & (x < np.inf)
         t = np.log(np.where(inside, x, 1.0))
-        z, log_slope = self._chain.forward(t)
+        z, log_slope = self.chain.forward(t)
         outside = np.where(x <= 0, -np.inf, x)
         return np.where(inside, z, outside), np.where(inside, log_slope - t, 0.0)
+
+    @_quiet
+    def log_odds(self, x: ArrayLike) -> np.ndarray:
+        """log(F/S) at x."""
+        return self._forward(x)[0]
 
     def _with_limit(self, logs: np.ndarray, x: ArrayLike, side: int) -> np.ndarray:
         at_end = np.asarray(x) == (np.inf if side > 0 else 0)
         if not at_end.any():
             return logs
-        return np.where(at_end, _expectation.log_hazard_limit(self._chain, side), logs)
+        return np.where(at_end, expectation.log_hazard_limit(self.chain, side), logs)
 
     @_quiet
     def logpdf(self, x: ArrayLike) -> _Result:
@@ -138,18 +169,19 @@ class Distribution:
         return np.exp(self.loghazard(x))
 
     @_quiet
-    def _quantile(self, z: np.ndarray) -> _Result:
+    def quantile_at_log_odds(self, z: np.ndarray) -> _Result:
+        """The x at which log(F/S) = z."""
         finite = np.isfinite(z)
-        t = self._chain.inverse(np.where(finite, z, 0.0))
+        t = self.chain.inverse(np.where(finite, z, 0.0))
         return np.exp(np.where(finite, t, z))
 
     def ppf(self, q: ArrayLike) -> _Result:
         """Quantile: the x with F(x) = q."""
-        return self._quantile(special.logit(np.asarray(q, dtype=float)))
+        return self.quantile_at_log_odds(special.logit(np.asarray(q, dtype=float)))
 
     def isf(self, q: ArrayLike) -> _Result:
         """Quantile from the upper tail: the x with S(x) = q."""
-        return self._quantile(-special.logit(np.asarray(q, dtype=float)))
+        return self.quantile_at_log_odds(-special.logit(np.asarray(q, dtype=float)))
 
     def rvs(
         self, size: int | tuple[int, ...] | None = None, random_state: Any = None
@@ -161,7 +193,7 @@ class Distribution:
         pairs = zip(self._shape[::-1], z.shape[::-1], strict=False)
         if z.ndim < len(self._shape) or any(n not in (1, m) for n, m in pairs):
             raise ValueError(f"size {size} does not hold parameters of {self._shape}")
-        return self._quantile(z)
+        return self.quantile_at_log_odds(z)
 
     @_quiet
     def _each(self, function: Callable[..., float], *arguments: ArrayLike) -> _Result:
@@ -171,7 +203,7 @@ class Distribution:
             if np.isnan(values).any():
                 return np.nan
             params = dict(zip(self._params, values[len(arguments) :], strict=True))
-            return function(self._family._chain(params), *values[: len(arguments)])
+            return function(self._family.chain(params), *values[: len(arguments)])
 
         inputs = np.broadcast(
             *(np.asarray(a, dtype=float) for a in arguments), *self._params.values()
@@ -180,26 +212,26 @@ class Distribution:
 
     def moment(self, order: ArrayLike) -> _Result:
         """Raw moment E[X^order], for any real order."""
-        return self._each(_expectation.moment, order)
+        return self._each(expectation.moment, order)
 
     @_quiet
     def central_moment(self, order: ArrayLike) -> _Result:
         """Central moment E[(X - mean)^order], for a whole order."""
         if np.any(np.asarray(order) % 1):
             raise ValueError(f"order must be a whole number, got {order!r}")
-        return self._each(_expectation.central_moment, _not_negative(order))
+        return self._each(expectation.central_moment, _not_negative(order))
 
     def incomplete_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
         """The integral of x^order f(x) from 0 to t."""
-        return self._each(_expectation.incomplete_moment, order, t)
+        return self._each(expectation.incomplete_moment, order, t)
 
     def residual_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
         """Moment of the residual life, E[(X - t)^order | X > t]."""
-        return self._each(_expectation.distance_moment, _not_negative(order), t, 1)
+        return self._each(expectation.distance_moment, _not_negative(order), t, 1)
 
     def inactivity_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
         """Moment of the reversed residual life, E[(t - X)^order | X <= t]."""
-        return self._each(_expectation.distance_moment, _not_negative(order), t, -1)
+        return self._each(expectation.distance_moment, _not_negative(order), t, -1)
 
     def mean_residual_life(self, t: ArrayLike) -> _Result:
         """E[X - t | X > t]."""
@@ -211,7 +243,7 @@ class Distribution:
 
     def mgf(self, s: ArrayLike) -> _Result:
         """Moment generating function E[exp(s X)]."""
-        return self._each(_expectation.mgf, s)
+        return self._each(expectation.mgf, s)
 
     def mean(self) -> _Result:
         """Mean."""
@@ -223,15 +255,15 @@ class Distribution:
 
     def std(self) -> _Result:
         """Standard deviation."""
-        return self._each(_expectation.std)
+        return self._each(expectation.std)
 
     def skewness(self) -> _Result:
         """Third standardised moment."""
-        return self._each(_expectation.standardised_moment, 3)
+        return self._each(expectation.standardised_moment, 3)
 
     def kurtosis(self) -> _Result:
         """Fourth standardised moment: 3, not 0, for a normal shape."""
-        return self._each(_expectation.standardised_moment, 4)
+        return self._each(expectation.standardised_moment, 4)
 
     def median(self) -> _Result:
         """Median."""
@@ -242,7 +274,7 @@ class Distribution:
 
         A pole at 0 is ignored if it passes the peak only below the 1e-12 quantile.
         """
-        return self._each(_expectation.mode)
+        return self._each(expectation.mode)
 
     @_quiet
     def bowley_skewness(self) -> _Result:
@@ -256,11 +288,11 @@ class Distribution:
         e = {i: self.ppf(i / 8) for i in (1, 2, 3, 5, 6, 7)}
         return (e[7] - e[5] + e[3] - e[1]) / (e[6] - e[2])
 
-    def order_statistic(self, i: int, n: int) -> "Distribution":
+    def order_statistic(self, i: int, n: int) -> "Distribution[_Family]":
         """The distribution of the i-th smallest of n independent lifetimes."""
         if not (isinstance(i, Integral) and isinstance(n, Integral) and 1 <= i <= n):
             raise ValueError(f"i and n must be integers with 1 <= i <= n, got {i}, {n}")
-        return Distribution(self._family._order_statistic(i, n), self._params)
+        return Distribution(self._family.of_order_statistic(i, n), self._params)
 
     def _listing(self) -> str:
         digits: Any = {"float_kind": "{:.4g}".format}

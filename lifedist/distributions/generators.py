@@ -2,11 +2,11 @@
 
 from numpy import log
 
-from . import steps
-from ._symbols import Value
-from .components import generator
-from .parameters import Parameter
-from .steps import (
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions import special_steps, steps
+from lifedist.distributions.components import generator
+from lifedist.distributions.parameters import Parameter
+from lifedist.distributions.steps import (
     Step,
     from_log_cumhazard,
     power_of_cdf,
@@ -26,7 +26,7 @@ _INCOMPLETE_SHAPE = Parameter(neutral=1, reach=20)
 )
 def poisson(lam: Value) -> list[Step]:
     """The least (lam > 0) or greatest (lam < 0) of a Poisson number of lifetimes."""
-    return [steps._poisson(lam)]
+    return [special_steps.poisson(lam)]
 
 
 @generator(r"G^a", a=_POWER)
@@ -56,12 +56,12 @@ def kumaraswamy(a: Value, b: Value) -> list[Step]:
 
 @generator(r"I_G(a, b)", a=_INCOMPLETE_SHAPE, b=_INCOMPLETE_SHAPE)
 def beta(a: Value, b: Value) -> list[Step]:
-    return [steps._beta(a, b)]
+    return [special_steps.beta(a, b)]
 
 
 @generator(r"\gamma\big(a, -\log(1 - G)\big) / \Gamma(a)", a=_INCOMPLETE_SHAPE)
 def gamma(a: Value) -> list[Step]:
-    return [to_log_cumhazard, steps._gamma(a)]
+    return [to_log_cumhazard, special_steps.gamma(a)]
 
 
 @generator(r"1 - \exp\big(-a \big(\frac{G}{1 - G}\big)^b\big)")
@@ -71,7 +71,7 @@ def weibull(a: Value, b: Value) -> list[Step]:
 
 @generator(r"(1 + a) G - a G^2", a=Parameter("signed_unit", neutral=0))
 def transmuted(a: Value) -> list[Step]:
-    return [steps._transmute(a)]
+    return [special_steps.transmute(a)]
 
 
 @generator(r"\big(1 - (1 - G)^2\big)^a", a=_POWER)
@@ -96,6 +96,6 @@ def power_garima(alpha: Value, beta: Value, lam: Value) -> list[Step]:
         *power_of_cdf(alpha),
         stretch(lam),
         shift(log(beta)),
-        steps._mix_in_gamma(-steps.softplus(log(beta))),
+        special_steps.mix_in_gamma(-steps.softplus(log(beta))),
         from_log_cumhazard,
     ]

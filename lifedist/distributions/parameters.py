@@ -5,31 +5,33 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._symbols import Value
+from lifedist.autodiff.symbols import Value
 
 
 @dataclass(frozen=True)
-class _Domain:
+class Transform:
+    """A range of values, and its map from an unconstrained coordinate."""
+
     wording: str
     low: float
     high: float
-    closed: bool
-    value: Callable[[Value], Value]
-    coordinate: Callable[[Value], Value]
+    closed: bool  # whether the ends belong to the range
+    value: Callable[[Value], Value]  # from the coordinate
+    coordinate: Callable[[Value], Value]  # from the value
     slope: Callable[[Value], Value]  # d value / d coordinate, from the value
-    bend: Callable[[Value], Value]  # second derivative over the first
-    reach: float
+    relative_curvature: Callable[[Value], Value]  # second derivative over the first
+    reach: float  # the largest coordinate whose value a double can still work with
 
 
 # fmt: off
-_DOMAINS = {
-    "positive": _Domain("positive and finite", 0, np.inf, False,
+_TRANSFORMS = {
+    "positive": Transform("positive and finite", 0, np.inf, False,
                         np.exp, np.log, np.positive, np.ones_like, 708),
-    "real": _Domain("finite", -np.inf, np.inf, False, np.sinh, np.arcsinh,
+    "real": Transform("finite", -np.inf, np.inf, False, np.sinh, np.arcsinh,
                     lambda v: np.hypot(1, v), lambda v: v / np.hypot(1, v), 340),
-    "log_time": _Domain("finite", -np.inf, np.inf, False,
+    "log_time": Transform("finite", -np.inf, np.inf, False,
                         lambda c: c, lambda v: v, np.ones_like, np.zeros_like, 690),
-    "signed_unit": _Domain("between -1 and 1", -1, 1, True, np.tanh, np.arctanh,
+    "signed_unit": Transform("between -1 and 1", -1, 1, True, np.tanh, np.arctanh,
                            lambda v: 1 - v * v, lambda v: -2 * v, 15),
 }
 # fmt: on
@@ -60,23 +62,24 @@ class Parameter:
     reach: float | None = None
 
     def __post_init__(self) -> None:
-        if self.domain not in _DOMAINS:
+        if self.domain not in _TRANSFORMS:
             raise ValueError(
-                f"unknown domain {self.domain!r}; choose from {', '.join(_DOMAINS)}"
+                f"unknown domain {self.domain!r}; choose from {', '.join(_TRANSFORMS)}"
             )
 
     @property
     def bounds(self) -> tuple[float, float]:
         """The two ends of the range."""
-        return float(self._map.low), float(self._map.high)
+        return float(self.transform.low), float(self.transform.high)
 
     @property
-    def _map(self) -> _Domain:
-        return _DOMAINS[self.domain]
+    def transform(self) -> Transform:
+        """How the search reaches its values."""
+        return _TRANSFORMS[self.domain]
 
-    def _checked(self, name: str, value: object) -> np.ndarray:
+    def checked(self, name: str, value: object) -> np.ndarray:
         """The value as a read-only array of floats, or an error that names it."""
-        domain = self._map
+        domain = self.transform
         try:
             given = np.asarray(value)
         except ValueError:

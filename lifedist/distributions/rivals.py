@@ -6,9 +6,9 @@ definition. Parameters keep the paper's letters: alpha is the scale, beta the sh
 
 from math import inf
 
-from ._family import Family, compose
-from .components import Link
-from .generators import (
+from lifedist.distributions.components import Link
+from lifedist.distributions.family import Family, compose
+from lifedist.distributions.generators import (
     gamma,
     kumaraswamy,
     marshall_olkin,
@@ -21,7 +21,7 @@ _BASELINE = "inverse_weibull"
 _SURVIVAL_POWER = proportional_hazards.using(b="a")
 _TILT = marshall_olkin.using(a="theta")
 
-_RIVALS: list[Family] = [
+RIVALS: list[Family] = [
     compose(_BASELINE, "weibull", title="Weibull inverse Weibull"),
     # The literature calls this "exponentiated", although the power falls on 1 - G.
     compose(_BASELINE, _SURVIVAL_POWER, title="proportional hazards inverse Weibull"),

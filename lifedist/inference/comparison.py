@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..distributions._family import Family
-from ..distributions.catalogue import _PAPERS, family
-from ._parallel import run
-from .hypotheses import gof_statistics
-from .model import fit
-from .sample import Sample
+from lifedist.distributions.catalogue import PAPERS, family
+from lifedist.distributions.family import Family
+from lifedist.inference.hypotheses import gof_statistics
+from lifedist.inference.model import fit
+from lifedist.inference.parallel import run
+from lifedist.sample import Sample
 
-_DEFAULT: tuple[str | Family, ...] = (*_PAPERS, "weibull", "gamma", "lognormal")
+_DEFAULT: tuple[str | Family, ...] = (*PAPERS, "weibull", "gamma", "lognormal")
 _CRITERIA = ["llf", "aic", "aicc", "bic", "hqic"]
 _COLUMNS = ["k", *_CRITERIA, "delta_aic", "weight", "ks", "cvm", "ad", "status", "note"]
 

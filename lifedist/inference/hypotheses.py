@@ -7,20 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..distributions.distribution import Distribution
-from . import _edf
-from ._batch import Rows
-from ._estimator import Estimator
-from ._parallel import replicate
-from ._resampling import simulated, units
-from .result import FitResult
-from .sample import Sample
+from lifedist.distributions.distribution import Distribution
+from lifedist.inference import edf
+from lifedist.inference.parallel import replicate
+from lifedist.inference.resampling import simulated, units
+from lifedist.inference.result import FitResult
+from lifedist.sample import Sample
+from lifedist.search.batch import Rows
+from lifedist.search.estimator import Estimator
 
 
 def _statistics(z: np.ndarray, failed: np.ndarray, complete: bool) -> dict[str, Any]:
-    return _edf.distances(z, failed) | (
-        _edf.normalised_distances(z) if complete else {}
-    )
+    return edf.distances(z, failed) | (edf.normalised_distances(z) if complete else {})
 
 
 def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
@@ -40,15 +38,15 @@ def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
     ['KS', 'CvM', 'AD', 'W*', 'A*']
     """
     sample = Sample.coerce(data)
-    dist._require_single("goodness of fit")
+    dist.require_single("goodness of fit")
     time, failed = units(sample, "goodness of fit")
     if sample.entry.any():
         raise ValueError("goodness of fit cannot take a sample with late entry")
     with np.errstate(all="ignore"):
-        z = dist._forward(time)[0]
+        z = dist.log_odds(time)
     found = _statistics(z[None], failed[None], sample.is_complete)
     statistic = {name: float(values[0]) for name, values in found.items()}
-    naive = _edf.naive_p_values(time, dist.cdf(time), statistic) if failed.all() else {}
+    naive = edf.naive_p_values(time, dist.cdf(time), statistic) if failed.all() else {}
     return pd.DataFrame(
         {"statistic": statistic, "p_naive": pd.Series(naive, dtype=float)},
         index=list(statistic),
@@ -71,7 +69,7 @@ def _gof_replicates(
     rows = simulated(sample, dist, rng, count)
     fits = estimator.estimate(rows, "light", dict(dist.params))
     params = dict(zip(dist.params, fits.params.T[:, :, None], strict=True))
-    z = dist.family._chain(params).forward(np.log(rows.lower))[0]
+    z = dist.family.chain(params).forward(np.log(rows.lower))[0]
     found = _statistics(z, rows.lower == rows.upper, sample.is_complete)
     return np.column_stack(list(found.values())), fits.status
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..distributions._special import log_logistic_density
-from ..distributions.distribution import Distribution
-from ._objective import coordinates, kernel, slopes
+from lifedist.distributions.distribution import Distribution
+from lifedist.distributions.special import log_logistic_density
+from lifedist.search.objective import coordinates, kernel, slopes
 
 
 def criteria(llf: float, k: int, n: int) -> dict[str, float]:
@@ -39,11 +39,11 @@ def expected_information(dist: Distribution) -> pd.DataFrame:
           rate
     rate  0.25
     """
-    dist._require_single("the expected information")
+    dist.require_single("the expected information")
     family = dist.family
     y, step = np.linspace(-5, 5, 2561, retstep=True)
     z = np.sinh(y)
-    t = dist._chain.inverse(z)
+    t = dist.chain.inverse(z)
     gradient = kernel(family, "exact", 1)(*coordinates(family, dist.params), t)[1:]
     score = np.array(np.broadcast_arrays(t, *gradient)[1:]).T
     score /= slopes(family, np.array(list(dist.params.values())))

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
-from ..distributions._family import Family
-from . import _diagnosis
-from ._batch import METHODS, Batch, Rows, likelihood_parts
-from ._estimator import Estimator
-from ._newton import End
-from ._objective import Objective, coordinates, kernel, slopes
-from .result import FitResult
-from .sample import Sample
+from lifedist.distributions.family import Family
+from lifedist.inference.result import FitResult
+from lifedist.sample import Sample
+from lifedist.search import diagnosis
+from lifedist.search.batch import METHODS, Batch, Rows, likelihood_parts
+from lifedist.search.estimator import Estimator
+from lifedist.search.newton import End
+from lifedist.search.objective import Objective, coordinates, kernel, slopes
 
 _ONE = np.zeros(1, dtype=int)
 
@@ -66,7 +66,12 @@ class LifetimeModel(GenericLikelihoodModel):
         named = self._estimator.point(params, "params")
         values, eta = np.array(list(named.values())), coordinates(self.family, named)
         parameters = self.family.parameters
-        bend = np.array([p._map.bend(named[name]) for name, p in parameters.items()])
+        bend = np.array(
+            [
+                p.transform.relative_curvature(named[name])
+                for name, p in parameters.items()
+            ]
+        )
         # Near a neutral value of 0, derivatives in the logarithm vanish into rounding.
         near = np.array([p.neutral == 0 for p in parameters.values()]) & (
             abs(values) < 1
@@ -145,7 +150,7 @@ class LifetimeModel(GenericLikelihoodModel):
         estimator = Estimator.checked(self.family, self.fixed, method)
         rows = self._rows
         if method != "mle":
-            self.sample._require_complete(f"estimation by {METHODS[method]}")
+            self.sample.require_complete(f"estimation by {METHODS[method]}")
             rows = Rows.complete(self.sample.values[None])
         start = None if start_params is None else estimator.point(start_params, "start")
         batch = estimator.batch(rows)
@@ -153,7 +158,7 @@ class LifetimeModel(GenericLikelihoodModel):
         status = estimator.statuses(rows, ends)[0]
         if status != "failed":
             return FitResult(self, estimator, batch, ends, status, start is None)
-        reason = _diagnosis.no_maximum(rows, estimator.k)[0]
+        reason = diagnosis.no_maximum(rows, estimator.k)[0]
         if not reason and np.any(ends.end == End.SPIKE):
             reason = (
                 "the likelihood is unbounded, because the density can form an ever "

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 from scipy.optimize import elementwise
 
-from ._intervals import checked_alpha
-from ._newton import unwarp, warp
-from ._objective import Objective, dimensions, reaches
-from ._search import Effort, search, shifted
+from lifedist.inference.intervals import checked_alpha
+from lifedist.search.multistart import Effort, search, shifted
+from lifedist.search.newton import unwarp, warp
+from lifedist.search.objective import Objective, dimensions, reaches
 
 if TYPE_CHECKING:
-    from .result import FitResult
+    from lifedist.inference.result import FitResult
 
 _SPAN = 25.0  # the coordinate is explored this far from 0, and around the estimate
 
@@ -43,7 +43,7 @@ class Profile:
         self._shift = result._batch.centre[0] * dimensions(result.family)[self._index]
         self._values = None
         if values is not None:
-            self._values = np.ravel(self._parameter._checked(name, values))
+            self._values = np.ravel(self._parameter.checked(name, values))
 
     def _solve(
         self, grid: np.ndarray, effort: Effort, given: np.ndarray
@@ -114,7 +114,7 @@ class Profile:
         )
 
     def _natural(self, coordinate: ArrayLike) -> np.ndarray:
-        return self._parameter._map.value(coordinate + self._shift)
+        return self._parameter.transform.value(coordinate + self._shift)
 
     @cached_property
     @np.errstate(invalid="ignore")
@@ -143,7 +143,7 @@ class Profile:
                 grid[np.argmin(abs(grid - centre))] = centre
             values = self._natural(grid)
         with np.errstate(divide="ignore"):
-            grid = self._parameter._map.coordinate(values) - self._shift
+            grid = self._parameter.transform.coordinate(values) - self._shift
         eta, llf = self._at(grid, "local" if self._values is None else "light")
         params = result._estimator.values(shifted(result.family, result._batch, eta, 1))
         frame = pd.DataFrame(params, columns=result.params.index).drop(

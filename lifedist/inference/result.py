@@ -10,19 +10,21 @@ from numpy.typing import ArrayLike
 from scipy import special
 from statsmodels.iolib.summary import Summary
 
-from ..distributions.components import _look_up
-from . import _diagnosis, _intervals, _summary
-from ._batch import Batch
-from ._estimator import Estimator
-from ._inherited import StatsmodelsResult
-from ._newton import Climbs, End
-from ._objective import Objective, slopes
-from ._search import shifted
-from .information import criteria
-from .profile import Profile
+from lifedist.inference import intervals
+from lifedist.inference import summary as wording
+from lifedist.inference.information import criteria
+from lifedist.inference.inherited import StatsmodelsResult
+from lifedist.inference.profile import Profile
+from lifedist.lookup import look_up
+from lifedist.search import diagnosis
+from lifedist.search.batch import Batch
+from lifedist.search.estimator import Estimator
+from lifedist.search.multistart import shifted
+from lifedist.search.newton import Climbs, End
+from lifedist.search.objective import Objective, slopes
 
 if TYPE_CHECKING:
-    from .model import LifetimeModel
+    from lifedist.inference.model import LifetimeModel
 
 
 class FitResult(StatsmodelsResult):
@@ -93,7 +95,7 @@ class FitResult(StatsmodelsResult):
         if self.status != "boundary":
             return {}
         objective = Objective(self.family, self._batch)
-        return _diagnosis.runaway(objective, self._ends.eta[0, 0], self._estimator.free)
+        return diagnosis.runaway(objective, self._ends.eta[0, 0], self._estimator.free)
 
     @cached_property
     def limit(self) -> str | None:
@@ -115,11 +117,11 @@ class FitResult(StatsmodelsResult):
     @property
     def explanation(self) -> str:
         """The status, in a sentence."""
-        return _summary.explanation(self)
+        return wording.explanation(self)
 
     @property
     def _note(self) -> str:
-        return _summary.note(self)
+        return wording.note(self)
 
     @cached_property
     def maxima(self) -> pd.DataFrame:
@@ -128,19 +130,19 @@ class FitResult(StatsmodelsResult):
         A supremum at an edge is listed if it is within 10 of the best.
         """
         eta, value, end = (array[0] for array in self._ends)
-        status = _diagnosis.statuses(eta, end, self._estimator.free)
+        status = diagnosis.statuses(eta, end, self._estimator.free)
         params = self._estimator.values(shifted(self.family, self._batch, eta, 1))
         lines = [{"llf": self.llf, "status": self.status, **self.params}]
-        heights, edges = [value[0]], {_diagnosis.edge(eta[0])}
+        heights, edges = [value[0]], {diagnosis.edge(eta[0])}
         for i in np.flatnonzero(np.isfinite(value)):
             new_edge = (
                 (end[i], status[i]) == (End.FLAT, "boundary")
                 and value[i] > value[0] - 10
-                and _diagnosis.edge(eta[i]) not in edges
+                and diagnosis.edge(eta[i]) not in edges
             )
             if min(heights) - value[i] > 2e-3 and (new_edge or end[i] == End.PEAK):
                 heights.append(value[i])
-                edges.add(_diagnosis.edge(eta[i]))
+                edges.add(diagnosis.edge(eta[i]))
                 named = dict(zip(self.params.index, params[i], strict=True))
                 llf = self.model.loglike(named)
                 lines.append({"llf": llf, "status": status[i], **named})
@@ -152,11 +154,11 @@ class FitResult(StatsmodelsResult):
             raise ValueError("a profile likelihood needs a maximum-likelihood fit")
         if name in self.fixed:
             raise ValueError(f"{name} is fixed, so it has no profile")
-        _look_up(self.family.parameters, name, f"parameter of {self.family.name}")
+        look_up(self.family.parameters, name, f"parameter of {self.family.name}")
         return Profile(self, name, values)
 
     def _resampled(self, replicates: int, seed: Any, n_jobs: int | None) -> np.ndarray:
-        return _intervals.bootstrap_params(
+        return intervals.bootstrap_params(
             self.sample,
             self._estimator,
             dict(self.dist.params),
@@ -181,8 +183,8 @@ class FitResult(StatsmodelsResult):
         `profile(name).intervals()` gives) or "bootstrap" (percentiles over
         resamples of the units, for any kind of sample).
         """
-        alpha = _intervals.checked_alpha(alpha)
-        _look_up(dict.fromkeys(["wald", "profile", "bootstrap"]), method, "method")
+        alpha = intervals.checked_alpha(alpha)
+        look_up(dict.fromkeys(["wald", "profile", "bootstrap"]), method, "method")
         limits = np.array([self.params, self.params])
         if method == "wald":
             limits += np.outer([1, -1], special.ndtri(alpha / 2) * self.bse)
@@ -193,7 +195,7 @@ class FitResult(StatsmodelsResult):
         else:
             draws = self._resampled(replicates, seed, n_jobs)
             ranges = np.array([p.bounds for p in self.family.parameters.values()]).T
-            found = _intervals.percentile_limits(draws, alpha)
+            found = intervals.percentile_limits(draws, alpha)
             free = self._estimator.free
             limits[:, free] = np.where(np.isinf(found), ranges, found)[:, free]
         return pd.DataFrame(
@@ -232,19 +234,19 @@ class FitResult(StatsmodelsResult):
         >>> result.band("quantile", at=[0.1]).round(1).to_dict("records")
         [{'estimate': 28.1, 'lower': 18.1, 'upper': 43.6}]
         """
-        _, back = _look_up(_intervals.SCALES, quantity, "quantity")
+        _, back = look_up(intervals.SCALES, quantity, "quantity")
         alpha, points = (
-            _intervals.checked_alpha(alpha),
-            _intervals.checked_at(quantity, at),
+            intervals.checked_alpha(alpha),
+            intervals.checked_at(quantity, at),
         )
         method = method or ("wald" if self._has_wald else "bootstrap")
-        _look_up(dict.fromkeys(["wald", "bootstrap"]), method, "method")
+        look_up(dict.fromkeys(["wald", "bootstrap"]), method, "method")
         if method == "bootstrap":
             params = self._resampled(replicates, seed, n_jobs)
-            draws = _intervals.on_scale(self.family, quantity, params, points)
-            limits = _intervals.percentile_limits(draws, alpha)
+            draws = intervals.on_scale(self.family, quantity, params, points)
+            limits = intervals.percentile_limits(draws, alpha)
         elif self._has_wald:
-            limits = _intervals.delta_limits(
+            limits = intervals.delta_limits(
                 self.family, quantity, self._eta, self._eta_covariance, points, alpha
             )
         else:
@@ -275,7 +277,7 @@ class FitResult(StatsmodelsResult):
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The fit as a table, with its status explained."""
-        return _summary.summary(self, alpha)
+        return wording.summary(self, alpha)
 
     def __repr__(self) -> str:
         return f"<fit of {self.dist}: llf={self.llf:.3f}, {self.status}>"

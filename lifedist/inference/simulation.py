@@ -9,17 +9,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..distributions._family import Family
-from ..distributions.components import _look_up
-from ..distributions.distribution import Distribution
-from ._batch import Rows
-from ._estimator import Estimates, Estimator
-from ._intervals import checked_alpha
-from ._objective import Objective, coordinates, slopes
-from ._parallel import pieces, replicate, require_count, run, shared
-from ._search import Effort, shifted
-from .information import expected_information
-from .sample import Sample
+from lifedist.distributions.distribution import Distribution
+from lifedist.distributions.family import Family
+from lifedist.inference.information import expected_information
+from lifedist.inference.intervals import checked_alpha
+from lifedist.inference.parallel import pieces, replicate, require_count, run, shared
+from lifedist.lookup import look_up
+from lifedist.sample import Sample
+from lifedist.search.batch import Rows
+from lifedist.search.estimator import Estimates, Estimator
+from lifedist.search.multistart import Effort, shifted
+from lifedist.search.objective import Objective, coordinates, slopes
 
 _EFFORTS: dict[str, Effort] = {"truth": "local", "search": "thorough"}
 
@@ -191,9 +191,9 @@ def simulate(
     >>> study["cramer_rao"].round(3).tolist()
     [0.2, 0.05]
     """
-    dist._require_single("a simulation")
+    dist.require_single("a simulation")
     estimator = Estimator.checked(dist.family, fixed, method)
-    effort = _look_up(_EFFORTS, start, "start")
+    effort = look_up(_EFFORTS, start, "start")
     critical = -special.ndtri(checked_alpha(alpha) / 2)
     lengths = [require_count(n, "each size") for n in np.atleast_1d(sizes).tolist()]
     if not lengths or len(set(lengths)) < len(lengths):

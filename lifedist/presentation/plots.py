@@ -18,10 +18,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from lifedist.inference.sample import Sample
-from lifedist.presentation._empirical import Array, Steps, kaplan_meier
-from lifedist.presentation._labels import distribution, labelled, quantity, symbol
-from lifedist.presentation._view import finish, height, prepared, show_up_to, spanning
+from lifedist.presentation.empirical import Array, Steps, kaplan_meier
+from lifedist.presentation.labels import distribution, labelled, quantity, symbol
 from lifedist.presentation.style import (
     COLOURS,
     DATA_COLOUR,
@@ -30,6 +28,8 @@ from lifedist.presentation.style import (
     MARKERS,
     STYLE,
 )
+from lifedist.presentation.view import finish, height, prepared, show_up_to, spanning
+from lifedist.sample import Sample
 
 __all__ = [
     "COLOURS",

@@ -6,7 +6,7 @@ which is which; and `_build` makes the sample with `_numbers` and `_events`.
 A stage that meets two possible readings raises an error instead of choosing.
 """
 
-from lifedist.inference.sample import Sample
+from lifedist.sample import Sample
 
 from ._build import build
 from ._errors import ReadError, Remedy

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist.inference.sample import RowError, Sample
+from lifedist.sample import RowError, Sample
 
 from ._errors import ReadError, Remedy, quote
 from ._events import failures

@@ -12,7 +12,7 @@ from scipy import special
 from textbook import mp
 
 import lifedist as ld
-from lifedist.distributions._symbols import _RULES
+from lifedist.autodiff.symbols import _RULES
 
 
 def differentiate(rows, params):

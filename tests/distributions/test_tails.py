@@ -24,7 +24,7 @@ def check_functions(dist, log_odds=LOG_ODDS, ulps=0):
 
     The log density passes through 0, so its error is relative to at least 1.
     """
-    for x in np.unique(np.clip(dist._quantile(log_odds), SMALLEST, LARGEST)):
+    for x in np.unique(np.clip(dist.quantile_at_log_odds(log_odds), SMALLEST, LARGEST)):
         if dist.logcdf(x) + dist.logsf(x) < -1e7:  # no double lies in this tail
             continue
         exact = textbook.functions(dist.family, dist.params, x)

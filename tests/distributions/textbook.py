@@ -137,7 +137,7 @@ def tails(family, params, x):
             argument: source.factor * mp.mpf(params[source.name]) ** source.power
             if isinstance(source, ld.Link)
             else mp.mpf(source)
-            for argument, source in component._sources().items()
+            for argument, source in component.sources().items()
         }
         state, table = table[component.name](*state, **arguments), GENERATORS
     return state

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..distributions._family import Family
-from ._batch import Rows
-from ._newton import End, warp, warped_derivatives
-from ._objective import Objective, dimensions, kernel, natural, reaches
+from lifedist.distributions.family import Family
+from lifedist.search.batch import Rows
+from lifedist.search.newton import End, warp, warped_derivatives
+from lifedist.search.objective import Objective, dimensions, kernel, natural, reaches
 
 _FAR = 3.0  # a coordinate nearer to 0 than this has not run anywhere
 
@@ -50,7 +50,7 @@ def redundant(family: Family, fixed: tuple[float | None, ...]) -> tuple[str, ...
     involved = np.ones(free.sum(), dtype=bool)
     for point in np.random.default_rng(0).uniform(-0.9, 0.9, (4, len(free))):
         eta = np.where(free, point, np.array(fixed, dtype=float))
-        t = family._chain(natural(family, eta)).inverse(np.linspace(-12, 12, 49))
+        t = family.chain(natural(family, eta)).inverse(np.linspace(-12, 12, 49))
         gradient = kernel(family, "odds", 1)(*eta, t)[1:]
         jacobian = np.array(np.broadcast_arrays(t, *gradient)[1:])[free].T
         jacobian = jacobian[np.isfinite(jacobian).all(axis=1)]

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..distributions._chain import Chain
-from ..distributions._expectation import log_hazard
-from ..distributions._family import Family
-from ..distributions._special import log_softplus
-from ._batch import Rows
-from ._estimator import Estimates, Estimator
-from ._objective import natural
-from ._parallel import replicate
-from ._resampling import resampled
-from .sample import Sample
+from lifedist.distributions.chain import Chain
+from lifedist.distributions.expectation import log_hazard
+from lifedist.distributions.family import Family
+from lifedist.distributions.special import log_softplus
+from lifedist.inference.parallel import replicate
+from lifedist.inference.resampling import resampled
+from lifedist.sample import Sample
+from lifedist.search.batch import Rows
+from lifedist.search.estimator import Estimates, Estimator
+from lifedist.search.objective import natural
 
 
 def checked_alpha(alpha: Any) -> float:
@@ -61,7 +61,7 @@ def on_scale(
 ) -> np.ndarray:
     """The quantity on its open scale, one line for each line of parameters."""
     named = dict(zip(family.param_names, params.T[:, :, None], strict=True))
-    return SCALES[quantity][0](family._chain(named), at)
+    return SCALES[quantity][0](family.chain(named), at)
 
 
 def delta_limits(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lifedist.inference.sample import Sample
+from lifedist.sample import Sample
 
 _GREEK = {
     name: name

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from ..distributions._family import Family
-from ._batch import Batch
-from ._objective import Objective, dimensions, kernel, natural, reaches
+from lifedist.distributions.family import Family
+from lifedist.search.batch import Batch
+from lifedist.search.objective import Objective, dimensions, kernel, natural, reaches
 
 # Cells along each axis by the number of shape parameters, in a thorough search
 # and in a light one. Each cell supplies one start, which keeps the starts apart.
@@ -54,7 +54,9 @@ def _shapes(
         cell = rng.permutation(eta.reshape(-1, len(free)))[:count]
         for i in subset:
             # A neutral value at the end of the range is approached, not reached.
-            cell[:, i] = max(parameters[i]._map.coordinate(parameters[i].neutral), -12)
+            cell[:, i] = max(
+                parameters[i].transform.coordinate(parameters[i].neutral), -12
+            )
         cells.append(cell)
         held.append(np.isin(np.arange(len(free)), subset))
     return np.array(cells), np.array(held)
@@ -65,7 +67,7 @@ def _locate(family: Family, batch: Batch, eta: np.ndarray, free: np.ndarray) -> 
     t, z = batch.pivot[:, None, None], batch.pivot_odds[:, None, None]
     dimension, level = dimensions(family), _level(family, tuple(free))
     if family.is_scale_family and free[dimension != 0].all():
-        chain = family._chain(natural(family, np.moveaxis(eta, -1, 0)))
+        chain = family.chain(natural(family, np.moveaxis(eta, -1, 0)))
         eta += (t - chain.inverse(z + np.zeros(eta.shape[:-1])))[..., None] * dimension
     elif level is not None:
         odds, columns = kernel(family, "odds", 0), list(np.moveaxis(eta, -1, 0).copy())

@@ -1,7 +1,7 @@
 """Symbols that record NumPy arithmetic, so that it can be differentiated.
 
 A formula written with NumPy's functions runs unchanged on a `Symbol`. Equal
-subexpressions become one node of a `Graph`, and `_kernel` turns the graph into
+subexpressions become one node of a `Graph`, and `kernel` turns the graph into
 a program for the formula, its gradient and its Hessian.
 """
 

@@ -8,12 +8,12 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from ._batch import METHODS
-from ._newton import End
-from ._objective import reaches
+from lifedist.search.batch import METHODS
+from lifedist.search.newton import End
+from lifedist.search.objective import reaches
 
 if TYPE_CHECKING:
-    from .result import FitResult
+    from lifedist.inference.result import FitResult
 
 
 def _end(value: float) -> str:
@@ -82,7 +82,7 @@ def summary(result: "FitResult", alpha: float) -> Summary:
     headers = ["estimate", *(["std err", *interval] if wald else [""])]
     facts = {
         "Family": result.family.title,
-        "Sample": result.sample._composition(),
+        "Sample": result.sample.composition(),
         "Method": METHODS[result.method],
         "Status": result.status,
         "Log-likelihood": f"{result.llf:.3f}",

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from . import steps
-from ._special import log_logistic_density
-from ._symbols import Value
-from .steps import Step
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions import steps
+from lifedist.distributions.special import log_logistic_density
+from lifedist.distributions.steps import Step
 
 _HUGE = 1e300
 _LOG_HUGE = 690.0

@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..distributions._family import Family
-from ._batch import Batch
-from ._newton import Climbs, End, along, climb
-from ._objective import Objective, dimensions, kernel
-from ._starts import starts
+from lifedist.distributions.family import Family
+from lifedist.search.batch import Batch
+from lifedist.search.newton import Climbs, End, along, climb
+from lifedist.search.objective import Objective, dimensions, kernel
+from lifedist.search.starts import starts
 
 Effort = Literal["thorough", "light", "local"]
 _PACES = {"thorough": 256, "light": 24}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ._symbols import Value, operand, smooth
+from lifedist.autodiff.symbols import Value, operand, smooth
 
 _NEGLIGIBLE = -40.0  # exp of this is lost when added to 1
 

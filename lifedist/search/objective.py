@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..distributions._chain import Chain
-from ..distributions._family import Family
-from ..distributions._kernel import Kernel
-from ..distributions._special import expit, softplus
-from ..distributions._symbols import Value
-from ._batch import Batch, Term
+from lifedist.autodiff.kernel import Kernel
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions.chain import Chain
+from lifedist.distributions.family import Family
+from lifedist.distributions.special import expit, softplus
+from lifedist.search.batch import Batch, Term
 
 _BLOCK = 8192  # points evaluated together: enough to hide overhead, few enough to cache
 
@@ -40,7 +40,7 @@ _FORMULAS: dict[str, Any] = {
 def natural(family: Family, eta: Iterable[Value]) -> dict[str, Value]:
     """Parameters by name, from one unconstrained coordinate for each."""
     return {
-        name: parameter._map.value(coordinate)
+        name: parameter.transform.value(coordinate)
         for (name, parameter), coordinate in zip(
             family.parameters.items(), eta, strict=True
         )
@@ -52,7 +52,7 @@ def coordinates(family: Family, params: Mapping[str, Any]) -> np.ndarray:
     with np.errstate(divide="ignore"):
         return np.array(
             [
-                parameter._map.coordinate(params.get(name, np.nan))
+                parameter.transform.coordinate(params.get(name, np.nan))
                 for name, parameter in family.parameters.items()
             ],
             dtype=float,
@@ -63,7 +63,7 @@ def slopes(family: Family, values: np.ndarray) -> np.ndarray:
     """d parameter / d coordinate, at parameter values along the last axis."""
     parameters = family.parameters.values()
     return np.stack(
-        [p._map.slope(values[..., i]) for i, p in enumerate(parameters)], -1
+        [p.transform.slope(values[..., i]) for i, p in enumerate(parameters)], -1
     )
 
 
@@ -76,7 +76,7 @@ def reaches(family: Family) -> np.ndarray:
     """The bound on each coordinate; one with a unit leaves room for the unit."""
     return np.array(
         [
-            p.reach or (500 if p.dimension else p._map.reach)
+            p.reach or (500 if p.dimension else p.transform.reach)
             for p in family.parameters.values()
         ],
         dtype=float,
@@ -95,7 +95,7 @@ def kernel(
     def formula(eta: list[Value], *columns: Value) -> Value:
         params = natural(family, eta)
         params |= {name: eta[family.param_names.index(name)] for name in direct}
-        return _FORMULAS[kind](family._chain(params), *columns)
+        return _FORMULAS[kind](family.chain(params), *columns)
 
     n_data = 2 if kind in ("interval", "square") else 1
     return Kernel(formula, len(family.param_names), n_data, order)

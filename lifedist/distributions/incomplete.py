@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import special
 
-from ._special import expit, log_logistic_density, softplus
-from ._symbols import Value, opaque, smooth
+from lifedist.autodiff.symbols import Value, opaque, smooth
+from lifedist.distributions.special import expit, log_logistic_density, softplus
 
 _UNDERFLOW = 1e-250
 

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import lifedist as ld
 
-CHAPTERS = Path(__file__).parents[1] / "chapters"
+CHAPTERS = Path(__file__).parents[2] / "chapters"
 PAGES = {path.stem: path.read_text("utf-8") for path in CHAPTERS.rglob("*.md")}
 FUNCTIONS = {
     "exp": np.exp,

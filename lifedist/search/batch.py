@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .sample import Sample
+from lifedist.sample import Sample
 
 METHODS = {
     "mle": "maximum likelihood",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..distributions._special import softplus
-from ..distributions.distribution import Distribution
-from ._batch import Rows
-from .sample import Sample
+from lifedist.distributions.distribution import Distribution
+from lifedist.distributions.special import softplus
+from lifedist.sample import Sample
+from lifedist.search.batch import Rows
 
 
 def resampled(rows: Rows, rng: np.random.Generator, count: int) -> Rows:
@@ -22,7 +22,7 @@ def units(sample: Sample, purpose: str) -> tuple[np.ndarray, np.ndarray]:
         raise ValueError(
             f"{purpose} takes exact and right-censored times only, because the "
             "inspections behind left- or interval-censored ones are unknown; this "
-            f"sample has {sample._composition()}"
+            f"sample has {sample.composition()}"
         )
     return _one_by_one(sample)[:2]
 
@@ -50,7 +50,7 @@ def simulated(
     if entry.any():  # the cumulative hazard starts afresh at entry
         cumhazard = dist.cumhazard(entry) + softplus(z)
         z = cumhazard + np.log(-np.expm1(-cumhazard))
-    life = dist._quantile(z)
+    life = dist.quantile_at_log_odds(z)
     if sample.is_complete:
         return Rows.complete(life)
 

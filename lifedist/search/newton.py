@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._objective import Objective, reaches
+from lifedist.search.objective import Objective, reaches
 
 WARP = 4.0
 _FIRST_RADIUS = 0.3  # short, so that a climb stays on the hill where it starts

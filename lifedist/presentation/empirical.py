@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.stats import norm
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from lifedist.inference.sample import Sample
+from lifedist.sample import Sample
 
 Array = NDArray[np.float64]
 

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import baselines, generators
-from ._chain import Chain
-from ._symbols import Value
-from .components import Component, Link, _look_up
-from .distribution import Distribution
-from .parameters import Parameter
+from lifedist.autodiff.symbols import Value
+from lifedist.distributions import baselines, generators
+from lifedist.distributions.chain import Chain
+from lifedist.distributions.components import Component, Link
+from lifedist.distributions.distribution import Distribution
+from lifedist.distributions.parameters import Parameter
+from lifedist.lookup import look_up
+from lifedist.records import Record, Stored
 
-_BASELINES = {c.name: c for c in vars(baselines).values() if isinstance(c, Component)}
-_GENERATORS = {c.name: c for c in vars(generators).values() if isinstance(c, Component)}
+BASELINES = {c.name: c for c in vars(baselines).values() if isinstance(c, Component)}
+GENERATORS = {c.name: c for c in vars(generators).values() if isinstance(c, Component)}
+_RECORDED = ("name", "title", "components", "param_names", "limits")
 
 
 @dataclass(frozen=True)
-class Family:
+class Family(Stored, kind="family"):
     """A parametric family. Call it with its parameters to get a `Distribution`.
 
     `lifedist.family` looks one up by name and `lifedist.compose` makes a new one.
@@ -54,30 +57,33 @@ class Family:
     @property
     def is_scale_family(self) -> bool:
         """Whether a change of unit only rescales parameters."""
-        declared = self.components[0]._definition.parameters
-        sources = self.components[0]._sources()
+        declared = self.components[0].definition.parameters
+        sources = self.components[0].sources()
         timed = [sources[name] for name, p in declared.items() if p.dimension]
         return bool(timed) and all(isinstance(source, Link) for source in timed)
 
-    def __call__(self, /, **params: ArrayLike) -> Distribution:
-        checked = self._checked(params)
+    def __call__(self, /, **params: ArrayLike) -> "Distribution[Family]":
+        checked = self.checked(params)
         missing = [name for name in self.param_names if name not in checked]
         if missing:
             raise ValueError(f"{self.name} needs a value for {', '.join(missing)}")
         return Distribution(self, {name: checked[name] for name in self.param_names})
 
-    def _checked(self, params: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    def checked(self, params: Mapping[str, Any]) -> dict[str, np.ndarray]:
+        """Some of its parameters as arrays, or an error that names a bad one."""
         what = f"parameter of {self.name}"
         return {
-            name: _look_up(self.parameters, name, what)._checked(name, value)
+            name: look_up(self.parameters, name, what).checked(name, value)
             for name, value in params.items()
         }
 
-    def _chain(self, params: Mapping[str, Value]) -> Chain:
+    def chain(self, params: Mapping[str, Value]) -> Chain:
+        """Its steps at unchecked parameters: numbers, arrays or symbols."""
         with np.errstate(all="ignore"):
-            return Chain(step for c in self.components for step in c._steps(params))
+            return Chain(step for c in self.components for step in c.steps(params))
 
-    def _order_statistic(self, i: int, n: int) -> "Family":
+    def of_order_statistic(self, i: int, n: int) -> "Family":
+        """The family of the i-th smallest of n lifetimes."""
         return replace(
             self,
             name=f"{self.name}[{i}:{n}]",
@@ -85,6 +91,12 @@ class Family:
             components=(*self.components, generators.beta.using(a=i, b=n - i + 1)),
             limits={},
         )
+
+    def _record(self) -> Record:
+        return {name: getattr(self, name) for name in _RECORDED}
+
+    def _restore(self, record: Record) -> None:
+        Family.__init__(self, **{name: record[name] for name in _RECORDED})
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.param_names)})>"
@@ -147,14 +159,14 @@ def compose(
 def _component(given: str | Component, is_baseline: bool) -> Component:
     kind = "baseline" if is_baseline else "generator"
     if not isinstance(given, Component):
-        return _look_up(_BASELINES if is_baseline else _GENERATORS, given, kind)
-    if given._definition.is_baseline != is_baseline:
+        return look_up(BASELINES if is_baseline else GENERATORS, given, kind)
+    if given.definition.is_baseline != is_baseline:
         raise ValueError(f"{given.name} is not a {kind}; the baseline comes first")
     return given
 
 
 def _with_free_names(component: Component, taken: list[str]) -> Component:
-    for argument, source in component._sources().items():
+    for argument, source in component.sources().items():
         if isinstance(source, Link) and source.name in taken:
             name, count = f"{component.name}_{source.name}", 1
             while name in taken:

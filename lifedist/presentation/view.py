@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from lifedist.presentation._empirical import Array
+from lifedist.presentation.empirical import Array
 from lifedist.presentation.style import STYLE
 
 _POINTS = 500

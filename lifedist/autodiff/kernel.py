@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._symbols import Graph, Symbol, Value, alias, partials
+from lifedist.autodiff.symbols import Graph, Symbol, Value, alias, partials
 
 
 class Kernel:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
-from ._chain import Chain
-from ._special import log_logistic_density, log_softplus, softplus
+from lifedist.distributions.chain import Chain
+from lifedist.distributions.special import log_logistic_density, log_softplus, softplus
 
 
 def tail_index(chain: Chain, side: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special, stats
 
-from ..distributions._special import softplus
+from lifedist.distributions.special import softplus
 
 
 @np.errstate(all="ignore")

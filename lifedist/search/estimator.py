@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..distributions._family import Family
-from ..distributions.catalogue import family as look_up_family
-from ..distributions.components import _look_up
-from . import _diagnosis
-from ._batch import METHODS, Batch, Rows
-from ._newton import Climbs, End
-from ._objective import Objective, coordinates, natural
-from ._search import Effort, search, shifted
+from lifedist.distributions.catalogue import family as look_up_family
+from lifedist.distributions.family import Family
+from lifedist.lookup import look_up
+from lifedist.search import diagnosis
+from lifedist.search.batch import METHODS, Batch, Rows
+from lifedist.search.multistart import Effort, search, shifted
+from lifedist.search.newton import Climbs, End
+from lifedist.search.objective import Objective, coordinates, natural
 
 
 class Estimates(NamedTuple):
@@ -34,7 +34,7 @@ class Estimator:
     @classmethod
     def checked(cls, family: str | Family, fixed: Any, method: str) -> "Estimator":
         family = look_up_family(family)
-        _look_up(METHODS, method, "method")
+        look_up(METHODS, method, "method")
         fixed = _scalars(family, {} if fixed is None else fixed)
         if len(fixed) == len(family.param_names):
             raise ValueError(f"every parameter of {family.name} is fixed; free one")
@@ -83,16 +83,16 @@ class Estimator:
     @property
     def redundant(self) -> tuple[str, ...]:
         fixed = coordinates(self.family, self.fixed)
-        return _diagnosis.redundant(
-            self.family, _diagnosis.redundancy_key(self.family, fixed)
+        return diagnosis.redundant(
+            self.family, diagnosis.redundancy_key(self.family, fixed)
         )
 
     def statuses(self, rows: Rows, ends: Climbs) -> np.ndarray:
         end = ends.end[:, 0]
-        status = _diagnosis.statuses(ends.eta[:, 0], end, self.free)
-        loose = _diagnosis.too_coarse(rows, self.k) | bool(self.redundant)
+        status = diagnosis.statuses(ends.eta[:, 0], end, self.free)
+        loose = diagnosis.too_coarse(rows, self.k) | bool(self.redundant)
         status[loose & (end < End.INVALID)] = "unidentified"
-        doubtful = _diagnosis.no_maximum(rows, self.k) != ""
+        doubtful = diagnosis.no_maximum(rows, self.k) != ""
         status[doubtful & (status != "interior")] = "failed"
         status[rows.weights.sum(axis=1) < self.k] = "failed"
         return status
@@ -117,7 +117,7 @@ class Estimator:
 def _scalars(family: Family, params: Any) -> dict[str, float]:
     if not isinstance(params, Mapping | pd.Series):
         raise ValueError(f"give parameters by name, in a dict; got {params!r}")
-    checked = family._checked(dict(params))
+    checked = family.checked(dict(params))
     for name, value in checked.items():
         if value.ndim:
             raise ValueError(f"{name} must be one number, got {value.size}")

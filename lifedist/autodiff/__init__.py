@@ -1,0 +1,1 @@
+"""Record a formula written in NumPy, and differentiate it exactly."""

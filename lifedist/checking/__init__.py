@@ -1,0 +1,1 @@
+"""Vet a family, or formulas typed from a paper."""

@@ -1,0 +1,20 @@
+"""Finding a name that a user typed."""
+
+import difflib
+from collections.abc import Mapping
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+
+def look_up(table: Mapping[str, _T], name: object, what: str) -> _T:
+    """`table[name]`, or an error that suggests the nearest names."""
+    if isinstance(name, str) and name in table:
+        return table[name]
+    near = difflib.get_close_matches(str(name).lower(), table)
+    hint = (
+        f"did you mean {' or '.join(map(repr, near))}?"
+        if near
+        else f"choose from {', '.join(table)}"
+    )
+    raise ValueError(f"unknown {what}: {name!r}; {hint}")

@@ -1,0 +1,1 @@
+"""Find the best maximum of a criterion, and say what kind it is."""
