@@ -39,41 +39,53 @@ class Stored:
         """Fill a blank object from a record of the current version."""
         raise NotImplementedError
 
-    def _strangers(self, attributes: Record) -> Record:
-        """Those of the attributes that neither this object nor its class has."""
-        return {
-            name: value
-            for name, value in attributes.items()
-            if name not in vars(self) and not hasattr(type(self), name)
-        }
-
     def __getstate__(self) -> Record:
         cls, record = type(self), self._record()
         bare = cls.__new__(cls)
         cls._restore(bare, record)
-        added = cls._strangers(bare, vars(self))
-        return {_VERSION: len(_UPGRADES[self._kind]), **record, "added": added}
+        return stamped(self._kind, record | {"added": _foreign(vars(self), bare)})
 
-    def __setstate__(self, record: Record) -> None:
-        upgrades, version = _UPGRADES[self._kind], record.get(_VERSION, 0)
-        if version > len(upgrades):
-            raise ValueError(
-                f"this {self._kind} was stored by a later release of lifedist, as a "
-                f"record of version {version}, and this release reads up to version "
-                f"{len(upgrades)}; upgrade lifedist to open it"
-            )
-        if version == 0:
-            public = {k: v for k, v in record.items() if not k.startswith("_")}
-            record = record | {"added": public}
-        for upgrade in upgrades[version:]:
-            record = record | upgrade(record)
+    def __setstate__(self, stored: Record) -> None:
+        record = upgraded(self._kind, stored)
         self._restore(record)
-        vars(self).update(self._strangers(record["added"]))
+        if _VERSION in stored:
+            added = stored["added"]
+        else:
+            added = {k: v for k, v in stored.items() if not k.startswith("_")}
+        vars(self).update(_foreign(added, self))
 
     def __copy__(self) -> Self:
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
         return twin
+
+
+def _foreign(attributes: Record, owner: Stored) -> Record:
+    """Those of the attributes that neither an object nor its class has."""
+    return {
+        name: value
+        for name, value in attributes.items()
+        if name not in vars(owner) and not hasattr(type(owner), name)
+    }
+
+
+def stamped(kind: str, record: Record) -> Record:
+    """A record of the current version, marked as such."""
+    return {_VERSION: len(_UPGRADES[kind]), **record}
+
+
+def upgraded(kind: str, record: Record) -> Record:
+    """A stored record of any earlier version, with the fields of the current one."""
+    upgrades, version = _UPGRADES[kind], record.get(_VERSION, 0)
+    if version > len(upgrades):
+        raise ValueError(
+            f"this {kind} was stored by a later release of lifedist, as a record of "
+            f"version {version}, and this release reads up to version "
+            f"{len(upgrades)}; upgrade lifedist to open it"
+        )
+    for upgrade in upgrades[version:]:
+        record = record | upgrade(record)
+    return record
 
 
 def _unchanged(old: Record) -> Record:
@@ -84,6 +96,31 @@ def _component_1(old: Record) -> Record:
     return {"definition": old["_definition"], "bindings": old["_bindings"]}
 
 
+def _result_1(old: Record) -> Record:
+    # The result's attributes are version 0 of its estimate.
+    return {"estimate": old, "use_t": old.get("_use_t", False)}
+
+
+def _estimate_1(old: Record) -> Record:
+    return {
+        "params": old["params"].to_numpy(copy=True),
+        "point": old["_eta"],
+        "point_covariance": old["_eta_covariance"],
+        "searched": old["_searched"],
+        "climbs": tuple(array[0] for array in old["_ends"]),
+        "log_unit": float(old["_batch"].centre[0]),
+        "known": {name: old[name] for name in ("runaway", "limit") if name in old},
+    }
+
+
+def _profile_1(old: Record) -> Record:
+    return {
+        "fit": old["_result"].estimate.record(),
+        "values": old["_values"],
+        "survey": old.get("_survey"),
+    }
+
+
 # For each kind, the way from every version to the next. Each function returns the
 # fields that its version adds or changes.
 _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
@@ -91,24 +128,45 @@ _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
     "component": [_component_1],
     "family": [_unchanged],
     "distribution": [_unchanged],
+    "model": [_unchanged],
+    "estimate": [_estimate_1],
+    "result": [_result_1],
+    "profile": [_profile_1],
 }
 
-# Private modules that the pickles of 0.1.0 name, and where each class is found.
-_RETIRED: dict[str, dict[str, str]] = {
+
+class _Attributes:
+    """Receives the attributes of a retired class."""
+
+
+class _Fields(tuple):
+    """Receives the fields of a retired named tuple."""
+
+    def __new__(cls, *fields: Any) -> Self:
+        return super().__new__(cls, fields)
+
+
+# The private modules that pickles of 0.1.0 name. For each class, the module that has
+# it today, or what takes its place until the upgrade has read it.
+_RETIRED: dict[str, dict[str, str | type]] = {
     "lifedist.distributions._family": {"Family": "lifedist.distributions.family"},
-    "lifedist.inference._batch": dict.fromkeys(
-        ["Batch", "Rows", "Term"], "lifedist.search.batch"
-    ),
-    "lifedist.inference._estimator": {"Estimator": "lifedist.search.estimator"},
+    "lifedist.inference._batch": {
+        "Batch": _Attributes,
+        "Rows": _Fields,
+        "Term": _Fields,
+    },
+    "lifedist.inference._estimator": {"Estimator": _Attributes},
     "lifedist.inference._formulas": {"Finding": "lifedist.checking.formulas"},
-    "lifedist.inference._newton": {"Climbs": "lifedist.search.newton"},
+    "lifedist.inference._newton": {"Climbs": _Fields},
+    "lifedist.inference._summary": {"FitSummary": "lifedist.inference.summary"},
 }
 
 
 def _retired_class(module: str, name: str) -> type:
-    if name not in _RETIRED[module]:
+    found = _RETIRED[module].get(name)
+    if found is None:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return getattr(import_module(_RETIRED[module][name]), name)
+    return getattr(import_module(found), name) if isinstance(found, str) else found
 
 
 def register_retired_modules() -> None:

@@ -12,6 +12,7 @@ from lifedist.distributions.family import Family
 from lifedist.inference.hypotheses import gof_statistics
 from lifedist.inference.model import fit
 from lifedist.inference.parallel import run
+from lifedist.inference.summary import note
 from lifedist.sample import Sample
 
 _DEFAULT: tuple[str | Family, ...] = (*PAPERS, "weibull", "gamma", "lognormal")
@@ -29,7 +30,7 @@ def _row(sample: Sample, candidate: Family) -> dict[str, Any]:
     with suppress(ValueError):  # the distances exist for some kinds of sample only
         statistic = gof_statistics(sample, result.dist)["statistic"]
         row |= {name.lower(): statistic[name] for name in ("KS", "CvM", "AD")}
-    return row | {"status": result.status, "note": result._note}
+    return row | {"status": result.status, "note": note(result.estimate)}
 
 
 def compare(

@@ -16,6 +16,9 @@ from lifedist.sample import Sample
 from lifedist.search.batch import Rows
 from lifedist.search.estimator import Estimator
 
+_NESTED = 0.01  # a family may stop this far short of a limit that it only approaches
+_TIE = 1e-4  # on an edge the statistic is often 0, up to the search's tolerance
+
 
 def _statistics(z: np.ndarray, failed: np.ndarray, complete: bool) -> dict[str, Any]:
     return edf.distances(z, failed) | (edf.normalised_distances(z) if complete else {})
@@ -42,8 +45,7 @@ def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
     time, failed = units(sample, "goodness of fit")
     if sample.entry.any():
         raise ValueError("goodness of fit cannot take a sample with late entry")
-    with np.errstate(all="ignore"):
-        z = dist.log_odds(time)
+    z = dist.log_odds(time)
     found = _statistics(z[None], failed[None], sample.is_complete)
     statistic = {name: float(values[0]) for name, values in found.items()}
     naive = edf.naive_p_values(time, dist.cdf(time), statistic) if failed.all() else {}
@@ -67,7 +69,7 @@ def _gof_replicates(
     count: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     rows = simulated(sample, dist, rng, count)
-    fits = estimator.estimate(rows, "light", dict(dist.params))
+    fits = estimator.fit_each(rows, "light", dict(dist.params))
     params = dict(zip(dist.params, fits.params.T[:, :, None], strict=True))
     z = dist.family.chain(params).forward(np.log(rows.lower))[0]
     found = _statistics(z, rows.lower == rows.upper, sample.is_complete)
@@ -93,7 +95,8 @@ def gof(
     True
     """
     table = gof_statistics(result.sample, result.dist)
-    work = partial(_gof_replicates, result.sample, result.dist, result._estimator)
+    estimator = result.estimate.estimator
+    work = partial(_gof_replicates, result.sample, result.dist, estimator)
     draws, status = replicate(work, replicates, result.nobs, seed, n_jobs, "bootstrap")
     table["p_bootstrap"] = _p_value(draws, table["statistic"].to_numpy())
     table.attrs["refits"] = pd.Series(status).value_counts().to_dict()
@@ -108,7 +111,7 @@ def _lr_replicates(
     count: int,
 ) -> tuple[np.ndarray]:
     rows = simulated(sample, dist, rng, count)
-    null, full = (e.estimate(rows, "light", start).llf for e, start in fits)
+    null, full = (e.fit_each(rows, "light", start).llf for e, start in fits)
     return (np.maximum(2 * (full - null), 0),)
 
 
@@ -143,14 +146,14 @@ def lr_test(
         raise ValueError(
             "the null fit comes first, and must have fewer free parameters"
         )
-    if gain < -0.01:
+    if gain < -_NESTED:
         raise ValueError(
             f"{full.family.name} fits worse than {null.family.name}, "
             "so the second is not nested in the first"
         )
     units(null.sample, "the likelihood-ratio bootstrap")
     statistic = max(2 * gain, 0.0)
-    fits = [(result._estimator, result.params.to_dict()) for result in (null, full)]
+    fits = [(fit.estimate.estimator, fit.params.to_dict()) for fit in (null, full)]
     work = partial(_lr_replicates, null.sample, null.dist, fits)
     (draws,) = replicate(work, replicates, null.nobs, seed, n_jobs, "bootstrap")
     return pd.Series(
@@ -158,8 +161,7 @@ def lr_test(
             "statistic": statistic,
             "df": df,
             "p_naive": stats.chi2.sf(statistic, df),
-            # On the edge the statistic is often 0, up to the search's tolerance.
-            "p_bootstrap": _p_value(draws, statistic - 1e-4),
+            "p_bootstrap": _p_value(draws, statistic - _TIE),
             "failed": np.isnan(draws).sum(),
         }
     )

@@ -5,7 +5,8 @@ import pandas as pd
 
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.special import log_logistic_density
-from lifedist.search.objective import coordinates, kernel, slopes
+from lifedist.search.coordinates import point_of, slopes
+from lifedist.search.criterion import kernel
 
 
 def criteria(llf: float, k: int, n: int) -> dict[str, float]:
@@ -41,10 +42,11 @@ def expected_information(dist: Distribution) -> pd.DataFrame:
     """
     dist.require_single("the expected information")
     family = dist.family
+    # The trapezoidal rule in y = asinh(z), out to log-odds of 74 on either side.
     y, step = np.linspace(-5, 5, 2561, retstep=True)
     z = np.sinh(y)
     t = dist.chain.inverse(z)
-    gradient = kernel(family, "exact", 1)(*coordinates(family, dist.params), t)[1:]
+    gradient = kernel(family, "exact", 1)(*point_of(family, dist.params), t)[1:]
     score = np.array(np.broadcast_arrays(t, *gradient)[1:]).T
     score /= slopes(family, np.array(list(dist.params.values())))
     weights = np.exp(log_logistic_density(z)) * np.cosh(y) * step

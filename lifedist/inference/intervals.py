@@ -17,8 +17,11 @@ from lifedist.inference.parallel import replicate
 from lifedist.inference.resampling import resampled
 from lifedist.sample import Sample
 from lifedist.search.batch import Rows
-from lifedist.search.estimator import Estimates, Estimator
-from lifedist.search.objective import natural
+from lifedist.search.coordinates import params_at
+from lifedist.search.estimate import Estimate
+from lifedist.search.estimator import Estimator, Fits
+
+_DELTA_STEP = 1e-5  # standard errors; balances rounding against a difference's bias
 
 
 def checked_alpha(alpha: Any) -> float:
@@ -64,24 +67,26 @@ def on_scale(
     return SCALES[quantity][0](family.chain(named), at)
 
 
+def wald_limits(estimate: Estimate, alpha: float) -> np.ndarray:
+    """The lower and upper limits (2, k) of the parameters."""
+    half_width = -special.ndtri(alpha / 2) * estimate.errors
+    return np.array([estimate.params - half_width, estimate.params + half_width])
+
+
 def delta_limits(
-    family: Family,
-    quantity: str,
-    eta: np.ndarray,
-    covariance: np.ndarray,
-    at: np.ndarray,
-    alpha: float,
+    estimate: Estimate, quantity: str, at: np.ndarray, alpha: float
 ) -> np.ndarray:
-    """Wald limits on the open scale; the whole scale where the quantity overflows."""
-    variances, axes = np.linalg.eigh(covariance)
-    step = 1e-5
-    moves = (axes * np.sqrt(np.maximum(variances, 0))).T * step
-    points = eta + np.vstack([0 * eta, moves, -moves])
-    params = np.column_stack(list(natural(family, points.T).values()))
+    """Wald limits (2, len(at)) on the open scale; all of it where there is overflow."""
+    family, centre = estimate.family, estimate.point
+    variances, axes = np.linalg.eigh(estimate.point_covariance)
+    moves = (axes * np.sqrt(np.maximum(variances, 0))).T * _DELTA_STEP
+    points = centre + np.vstack([0 * centre, moves, -moves])
+    params = np.column_stack(list(params_at(family, points.T).values()))
     values = on_scale(family, quantity, params, at)
     up, down = np.split(values[1:], 2)
-    reach = -special.ndtri(alpha / 2) * np.linalg.norm(up - down, axis=0) / (2 * step)
-    limits = np.array([values[0] - reach, values[0] + reach])
+    change = np.linalg.norm(up - down, axis=0)
+    half_width = -special.ndtri(alpha / 2) * change / (2 * _DELTA_STEP)
+    limits = np.array([values[0] - half_width, values[0] + half_width])
     return np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
 
 
@@ -91,24 +96,20 @@ def _refit_resamples(
     start: Mapping[str, float],
     rng: np.random.Generator,
     count: int,
-) -> Estimates:
+) -> Fits:
     if estimator.method == "mle":
         rows = resampled(Rows.of(sample), rng, count)
     else:
         rows = Rows.complete(rng.choice(sample.values, (count, sample.nobs)))
-    return estimator.estimate(rows, "light", start)
+    return estimator.fit_each(rows, "light", start)
 
 
 def bootstrap_params(
-    sample: Sample,
-    estimator: Estimator,
-    start: Mapping[str, float],
-    replicates: int,
-    seed: Any,
-    n_jobs: int | None,
+    estimate: Estimate, replicates: int, seed: Any, n_jobs: int | None
 ) -> np.ndarray:
     """Estimates from resamples of the units, with NaN and a warning for failures."""
-    work = partial(_refit_resamples, sample, estimator, start)
+    sample, estimator = estimate.sample, estimate.estimator
+    work = partial(_refit_resamples, sample, estimator, estimate.named_params)
     width = len(sample) if estimator.method == "mle" else sample.nobs
     params, _, status = replicate(work, replicates, width, seed, n_jobs, "bootstrap")
     failed = int(np.sum(status == "failed"))

@@ -2,17 +2,17 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from numbers import Integral
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import Parallel, delayed
 from tqdm import tqdm
 
 _DELAY = 2  # seconds before a progress bar appears
+_MAX_VALUES = 2**18  # in a piece, to bound the memory that its search uses
+_MAX_SAMPLES = 250  # in a piece, so that a job of 1000 can be shared out
 
 
 def require_count(value: Any, name: str, least: int = 1) -> int:
@@ -28,31 +28,8 @@ def pieces(total: int, width: int) -> list[slice]:
 
     The cuts never depend on the number of workers, so neither do the results.
     """
-    size = int(np.clip(2**18 // width, 1, 250))
+    size = int(np.clip(_MAX_VALUES // width, 1, _MAX_SAMPLES))
     return [slice(top, min(top + size, total)) for top in range(0, total, size)]
-
-
-@contextmanager
-def shared(table: np.ndarray, n_jobs: int | None) -> Iterator[np.ndarray]:
-    """A large table mapped from a file, which joblib hands to workers by name.
-
-    Sending it through a pipe takes a fifth as long as fitting it, and joblib's own
-    mapping waits 0.1 s to clean up.
-    """
-    if table.nbytes < 2**20 or effective_n_jobs(n_jobs) == 1:
-        yield table
-        return
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = os.path.join(folder, "table.npy")
-        np.save(path, np.ascontiguousarray(table))
-        yield np.asarray(np.load(path, mmap_mode="r"))
-
-
-def _task(work: Callable[..., Any], arguments: tuple) -> Any:
-    # Once it has freed a block this large, glibc stops returning smaller ones to the
-    # system. Until then a new worker spends a quarter of its time on page faults.
-    np.empty(2**24, dtype=np.uint8)
-    return work(*arguments)
 
 
 def run(
@@ -66,9 +43,9 @@ def run(
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     watched = in_notebook or (sys.stderr and sys.stderr.isatty())
     shown = os.environ.get("LIFEDIST_PROGRESS", "1" if watched else "0") != "0"
-    results = Parallel(
-        n_jobs=n_jobs, return_as="generator", batch_size=1, max_nbytes=None
-    )(delayed(_task)(work, task) for task in tasks)
+    # A piece is large enough to go alone, and too small to be worth a mapped file.
+    parallel = Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
+    results = parallel(delayed(work)(*task) for task in tasks)
     return list(
         tqdm(results, label, len(tasks), leave=False, delay=_DELAY, disable=not shown)
     )

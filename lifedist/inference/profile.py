@@ -1,7 +1,11 @@
-"""The profile likelihood of one parameter, and the confidence set that it gives."""
+"""The profile likelihood of one parameter, and the confidence set that it gives.
+
+Inside, the parameter is its coordinate in the unit of the estimate's batch, and a
+`grid` (m,) holds values of that coordinate. Each is one problem for the search.
+"""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,17 +14,41 @@ from scipy import special, stats
 from scipy.optimize import elementwise
 
 from lifedist.inference.intervals import checked_alpha
-from lifedist.search.multistart import Effort, search, shifted
-from lifedist.search.newton import unwarp, warp
-from lifedist.search.objective import Objective, dimensions, reaches
+from lifedist.records import Record, Stored
+from lifedist.search.coordinates import at_reach, dimensions, reaches, rescaled
+from lifedist.search.criterion import Criterion
+from lifedist.search.estimate import Estimate
+from lifedist.search.estimator import Effort, search_family
+from lifedist.search.warp import unwarp, warp
 
-if TYPE_CHECKING:
-    from lifedist.inference.result import FitResult
+# The survey of the whole range.
+_SPAN = 25.0  # explored on each side of 0; a ridge has usually levelled off by then
+_SPAN_POINTS = 41  # close enough for each to give its neighbour a start
+_BEST_CLIMBS = 4  # of the fit's own climbs, so that its other branches are followed
+_ERRORS_AWAY = np.array([0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 10])  # dense where limits fall
+_DEFAULT_ERROR = 0.25  # for a fit without standard errors
+_PLAUSIBLE = 10  # no usual confidence level reaches further below the maximum
+_LEVEL = 1e-4  # an end that changes less between points has reached its limit
+_FURTHER_POINTS = 12  # from the span to the reach, each a third beyond the last
+_WORTH_PASSING_ON = 1e-3  # a smaller gain is no new branch
+_HOPELESS = 50  # so far below the maximum, the exact height is of no interest
 
-_SPAN = 25.0  # the coordinate is explored this far from 0, and around the estimate
+# The default table.
+_TABLE_POINTS = 101  # enough for a smooth curve
+_TABLE_DEPTH = 5  # below the maximum; takes in the 99% cutoff at 3.3
+_VISIBLE = 0.01  # a smaller change would not show in a plot
+_MARGIN = 3  # surveyed points of a level end that are shown, to make plain that it is
+
+_ROOT_TOLERANCE = 1e-7  # about the accuracy of a climb's value
+_PRESSING = 1e-2  # a gain per factor e in a coordinate that its reach has cut off
 
 
-class Profile:
+class _Curve(NamedTuple):
+    points: np.ndarray  # (m, k): the best point for each value of a grid
+    llf: np.ndarray  # (m,)
+
+
+class Profile(Stored, kind="profile"):
     """The log-likelihood maximised over all free parameters but one.
 
     `FitResult.profile` makes one.
@@ -33,88 +61,117 @@ class Profile:
         The maximum of the log-likelihood.
     """
 
-    def __init__(
-        self, result: "FitResult", name: str, values: ArrayLike | None
-    ) -> None:
-        self.name, self.estimate, self.llf = name, result.params[name], result.llf
-        self._result = result
-        self._index = result.family.param_names.index(name)
-        self._parameter = result.family.parameters[name]
-        self._shift = result._batch.centre[0] * dimensions(result.family)[self._index]
+    def __init__(self, fit: Estimate, name: str, values: ArrayLike | None) -> None:
+        self._fit, self._family = fit, fit.family
+        self._index = fit.family.param_names.index(name)
+        self._parameter = fit.family.parameters[name]
+        self._shift = fit.log_unit * dimensions(fit.family)[self._index]
         self._values = None
         if values is not None:
             self._values = np.ravel(self._parameter.checked(name, values))
+        self.name, self.estimate, self.llf = name, fit.params[self._index], fit.llf
 
-    def _solve(
-        self, grid: np.ndarray, effort: Effort, given: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The best point and log-likelihood with the coordinate at each of `grid`."""
-        result = self._result
-        held = np.where(result._estimator.free, np.nan, result._ends.eta[0, 0])
-        fixed = np.tile(held, (len(grid), 1))
+    def _record(self) -> Record:
+        survey = vars(self).get("_survey")
+        return {
+            "fit": self._fit.record(),
+            "name": self.name,
+            "values": self._values,
+            "survey": survey and tuple(survey),
+        }
+
+    def _restore(self, record: Record) -> None:
+        fit = Estimate.from_record(record["fit"])
+        Profile.__init__(self, fit, record["name"], record["values"])
+        if record["survey"]:
+            self._survey = _Curve(*record["survey"])
+
+    def _solve(self, grid: np.ndarray, effort: Effort, starts: np.ndarray) -> _Curve:
+        """The profile on a grid, with some `starts` (m, starts, k) for each value."""
+        fit = self._fit
+        fixed_by_user = np.where(fit.estimator.free, np.nan, fit.climbs.point[0])
+        fixed = np.tile(fixed_by_user, (len(grid), 1))
         fixed[:, self._index] = grid
-        ends = search(result.family, result._batch, fixed, effort, given)
-        return ends.eta[:, 0], ends.value[:, 0] + result._batch.offset[0]
+        climbs = search_family(self._family, fit.batch, fixed, effort, starts)
+        return _Curve(climbs.point[:, 0], climbs.value[:, 0] + fit.batch.offset[0])
 
     @cached_property
-    def _survey(self) -> tuple[np.ndarray, np.ndarray]:
+    def _survey(self) -> _Curve:
         """The profile over the whole range, in order."""
-        result, i = self._result, self._index
-        ends = result._ends
-        peaks = ends.eta[0, np.isfinite(ends.value[0])][:4]
-        centre, variance = peaks[0, i], result._eta_covariance[i, i]
-        spread = np.sqrt(variance) if variance > 0 else 0.25
-        offsets = np.array([0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 10])
-        local = centre + np.r_[-offsets, offsets] * min(spread, max(1, abs(centre) / 8))
-        whole = unwarp(np.linspace(-1, 1, 41) * warp(np.array(_SPAN)))
-        beyond = centre * 1.5 ** np.arange(-8, 4) if abs(centre) > _SPAN / 2 else []
-        reach = reaches(result.family)[i]
-        grid = np.unique(
-            np.clip(np.r_[peaks[:, i], local, whole, beyond], -reach, reach)
-        )
-        eta, llf = self._settle(grid, peaks)
+        climbs = self._fit.climbs
+        peaks = climbs.point[np.isfinite(climbs.value)][:_BEST_CLIMBS]
+        reach = reaches(self._family)[self._index]
+        grid = np.r_[peaks[:, self._index], self._first_grid(peaks[0, self._index])]
+        grid = np.unique(np.clip(grid, -reach, reach))
+        curve = self._settle(grid, peaks)
         for end, inner, side in ((0, 1, -1), (-1, -2, 1)):
-            if self.llf - 10 < llf[end] and abs(llf[end] - llf[inner]) > 1e-4:
-                # Still plausible and not yet level: follow it as far as doubles go.
-                further = side * np.geomspace(_SPAN, reach, 12)
+            plausible = curve.llf[end] > self.llf - _PLAUSIBLE
+            if plausible and abs(curve.llf[end] - curve.llf[inner]) > _LEVEL:
+                further = side * np.geomspace(_SPAN, reach, _FURTHER_POINTS)
                 grid = np.unique(np.r_[grid, np.clip(further, -reach, reach)])
-        return (eta, llf) if len(grid) == len(llf) else self._settle(grid, peaks)
+        return curve if len(grid) == len(curve.llf) else self._settle(grid, peaks)
 
-    def _settle(
-        self, grid: np.ndarray, peaks: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _first_grid(self, centre: float) -> np.ndarray:
+        """Values around the estimate `centre`, over the span, and between the two."""
+        variance = self._fit.point_covariance[self._index, self._index]
+        error = np.sqrt(variance) if variance > 0 else _DEFAULT_ERROR
+        spacing = min(error, max(1, abs(centre) / 8))  # a huge error would leave gaps
+        around = centre + np.r_[-_ERRORS_AWAY, _ERRORS_AWAY] * spacing
+        span = unwarp(np.linspace(-1, 1, _SPAN_POINTS) * warp(np.array(_SPAN)))
+        if abs(centre) <= _SPAN / 2:
+            return np.r_[around, span]
+        between = centre * 1.5 ** np.arange(-8, 4)  # from a 25th of it to three times
+        return np.r_[around, span, between]
+
+    def _settle(self, grid: np.ndarray, peaks: np.ndarray) -> _Curve:
         """The profile on an ordered grid.
 
         Each point gets its own search, and then passes its answer to its
         neighbours until none of them gains, so that every branch is followed.
         """
-        eta, llf = self._solve(grid, "light", np.tile(peaks, (len(grid), 1, 1)))
+        points, llf = self._solve(grid, "light", np.tile(peaks, (len(grid), 1, 1)))
         changed = np.ones(len(grid), dtype=bool)
         for _ in range(len(grid)):
-            rows = np.flatnonzero(np.convolve(changed, [1, 0, 1], "same"))
+            rows = np.flatnonzero(np.convolve(changed, [1, 0, 1], "same"))  # neighbours
             if not len(rows):
                 break
-            new_eta, new_llf = self._solve(
-                grid[rows], "local", _neighbours(grid, eta)[rows]
-            )
-            better = new_llf > llf[rows]
+            new = self._solve(grid[rows], "local", _neighbours(grid, points)[rows])
             changed[:] = False
-            changed[rows] = (new_llf > llf[rows] + 1e-3) & (new_llf > self.llf - 50)
-            eta[rows[better]], llf[rows[better]] = new_eta[better], new_llf[better]
-        return eta, llf
+            changed[rows] = new.llf > llf[rows] + _WORTH_PASSING_ON
+            changed[rows] &= new.llf > self.llf - _HOPELESS
+            better = new.llf > llf[rows]
+            points[rows[better]] = new.points[better]
+            llf[rows[better]] = new.llf[better]
+        return _Curve(points, llf)
 
-    def _at(self, grid: np.ndarray, effort: Effort) -> tuple[np.ndarray, np.ndarray]:
-        """The profile at new points, started from the surveyed points around each."""
-        eta = self._survey[0]
-        known = eta[:, self._index]
+    def _at(self, grid: np.ndarray, effort: Effort) -> _Curve:
+        """The profile at new values, started from the surveyed points around each."""
+        points = self._survey.points
+        known = points[:, self._index]
         right = np.clip(np.searchsorted(known, grid), 1, len(known) - 1)
-        between = np.column_stack([np.interp(grid, known, column) for column in eta.T])
-        return self._solve(
-            grid, effort, np.stack([between, eta[right - 1], eta[right]], 1)
-        )
+        between = np.column_stack([np.interp(grid, known, c) for c in points.T])
+        starts = np.stack([between, points[right - 1], points[right]], axis=1)
+        return self._solve(grid, effort, starts)
 
-    def _natural(self, coordinate: ArrayLike) -> np.ndarray:
-        return self._parameter.transform.value(coordinate + self._shift)
+    def _values_at(self, grid: np.ndarray) -> np.ndarray:
+        return self._parameter.transform.value(grid + self._shift)
+
+    def _default_grid(self) -> np.ndarray:
+        points, llf = self._survey
+        known = points[:, self._index]
+        near_top = np.flatnonzero(llf > self.llf - _TABLE_DEPTH)
+        first, last = near_top[0] - 1, near_top[-1] + 1
+        off_both_ends = (abs(llf - llf[0]) > _VISIBLE) & (abs(llf - llf[-1]) > _VISIBLE)
+        moving = np.flatnonzero(off_both_ends)
+        if len(moving):
+            first = max(first, min(moving[0] - _MARGIN, last - 2 * _MARGIN))
+            last = min(last, max(moving[-1] + _MARGIN, first + 2 * _MARGIN))
+        low, high = known[np.clip([first, last], 0, len(known) - 1)]
+        grid = np.linspace(low, high, _TABLE_POINTS)
+        centre = self._fit.climbs.point[0, self._index]
+        if low < centre < high:
+            grid[np.argmin(abs(grid - centre))] = centre
+        return grid
 
     @cached_property
     @np.errstate(invalid="ignore")
@@ -124,31 +181,16 @@ class Profile:
         Unless values were given, they span the part of the profile within 5 of the
         maximum, up to where it has levelled off.
         """
-        result, values = self._result, self._values
+        values = self._values
         if values is None:
-            eta, llf = self._survey
-            known = eta[:, self._index]
-            near = np.flatnonzero(llf > self.llf - 5)
-            moving = np.flatnonzero(
-                (abs(llf - llf[0]) > 0.01) & (abs(llf - llf[-1]) > 0.01)
-            )
-            first, last = near[0] - 1, near[-1] + 1
-            if len(moving):
-                first = max(first, min(moving[0] - 3, last - 6))
-                last = min(last, max(moving[-1] + 3, first + 6))
-            ends = known[np.clip([first, last], 0, len(known) - 1)]
-            grid = np.linspace(ends[0], ends[1], 101)
-            if ends[0] < result._ends.eta[0, 0, self._index] < ends[1]:
-                centre = result._ends.eta[0, 0, self._index]
-                grid[np.argmin(abs(grid - centre))] = centre
-            values = self._natural(grid)
+            values = self._values_at(self._default_grid())
         with np.errstate(divide="ignore"):
             grid = self._parameter.transform.coordinate(values) - self._shift
-        eta, llf = self._at(grid, "local" if self._values is None else "light")
-        params = result._estimator.values(shifted(result.family, result._batch, eta, 1))
-        frame = pd.DataFrame(params, columns=result.params.index).drop(
-            columns=self.name
-        )
+        points, llf = self._at(grid, "local" if self._values is None else "light")
+        points = rescaled(self._family, points, self._fit.log_unit)
+        params = self._fit.estimator.values_at(points)
+        frame = pd.DataFrame(params, columns=list(self._family.param_names))
+        frame = frame.drop(columns=self.name)
         frame.insert(0, "llf", llf)
         return frame.set_axis(pd.Index(values, name=self.name))
 
@@ -159,53 +201,63 @@ class Profile:
     def intervals(self, alpha: float = 0.05) -> list[tuple[float, float]]:
         """The pieces of the confidence set. An open end is the end of the range."""
         cutoff = self.cutoff(alpha)
-        eta, llf = self._survey
-        known, inside = eta[:, self._index], llf >= cutoff
-        before = np.flatnonzero(inside[:-1] != inside[1:])
+        inside = self._survey.llf >= cutoff
         low, high = self._parameter.bounds
-        ends = np.empty(0)
-        if len(before):
+        ends = []
+        if inside.any() and not inside.all():
+            crossings = self._crossings(cutoff)
+            ends, stuck = self._values_at(crossings).tolist(), self._is_stuck(crossings)
+            if not inside[0] and stuck[0]:
+                ends[0] = low
+            if not inside[-1] and stuck[-1]:
+                ends[-1] = high
+        if inside[0]:
+            ends.insert(0, low)
+        if inside[-1]:
+            ends.append(high)
+        return list(zip(ends[::2], ends[1::2], strict=True))
 
-            def excess(grid: np.ndarray) -> np.ndarray:
-                # Bounded, so that a likelihood of zero is no obstacle.
-                return special.expit(self._at(grid, "local")[1] - cutoff) - 0.5
+    def _crossings(self, cutoff: float) -> np.ndarray:
+        """The grid of values at which the profile crosses the cutoff."""
+        points, llf = self._survey
+        known, inside = points[:, self._index], llf >= cutoff
+        before = np.flatnonzero(inside[:-1] != inside[1:])
 
-            bracket = known[before], known[before + 1]
-            found = elementwise.find_root(excess, bracket, tolerances={"fatol": 1e-7})
-            roots = np.where(found.success, found.x, np.mean(bracket, axis=0))
-            outermost = np.zeros(len(roots))
-            outermost[0] -= not inside[0]
-            outermost[-1] += not inside[-1]
-            outermost *= self._is_stuck(roots)
-            ends = np.select(
-                [outermost < 0, outermost > 0], [low, high], self._natural(roots)
-            )
-        edges = np.r_[[low] * int(inside[0]), ends, [high] * int(inside[-1])].tolist()
-        return list(zip(edges[::2], edges[1::2], strict=True))
+        def excess(grid: np.ndarray) -> np.ndarray:
+            # Bounded, so that a likelihood of zero is no obstacle.
+            return special.expit(self._at(grid, "local").llf - cutoff) - 0.5
+
+        bracket, tolerance = (
+            (known[before], known[before + 1]),
+            {"fatol": _ROOT_TOLERANCE},
+        )
+        found = elementwise.find_root(excess, bracket, tolerances=tolerance)
+        return np.where(found.success, found.x, np.mean(bracket, axis=0))
 
     @np.errstate(all="ignore")
     def _is_stuck(self, grid: np.ndarray) -> np.ndarray:
         """Where the profile falls only because another parameter outgrows a double."""
-        result, eta = self._result, self._at(grid, "local")[0]
-        objective = Objective(result.family, result._batch)
-        gradient = objective.derivatives(eta, np.zeros(len(eta), dtype=int))[1]
-        stuck = (abs(eta) > reaches(result.family) - 1e-6) & (gradient * eta > 1e-2)
+        points = self._at(grid, "local").points
+        criterion = Criterion(self._family, self._fit.batch)
+        gradient = criterion.derivatives(points, np.zeros(len(points), dtype=int))[1]
+        stuck = at_reach(self._family, points) & (gradient * points > _PRESSING)
         stuck[:, self._index] = False
-        return (stuck & result._estimator.free).any(axis=1)
+        return (stuck & self._fit.estimator.free).any(axis=1)
 
     def __repr__(self) -> str:
         pieces = " and ".join(f"({a:.3g}, {b:.3g})" for a, b in self.intervals())
         return f"<profile of {self.name}: 95% set {pieces}>"
 
 
-def _neighbours(grid: np.ndarray, eta: np.ndarray) -> np.ndarray:
-    """For each point, the solutions on either side, as they are and extrapolated."""
+def _neighbours(grid: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Starts (m, 4, k): the solutions on either side, as they are and extrapolated."""
     place, last = np.arange(len(grid)), len(grid) - 1
-    guesses = []
+    starts = []
     for side in (-1, 1):
         near, far = np.clip(place + side, 0, last), np.clip(place + 2 * side, 0, last)
         gap = grid[near] - grid[far]
         ratio = np.divide(grid - grid[near], gap, out=0 * gap, where=gap != 0)
         with np.errstate(invalid="ignore"):  # a fixed coordinate may be infinite
-            guesses += [eta[near], eta[near] + ratio[:, None] * (eta[near] - eta[far])]
-    return np.stack(guesses, axis=1)
+            onwards = points[near] + ratio[:, None] * (points[near] - points[far])
+        starts += [points[near], onwards]
+    return np.stack(starts, axis=1)

@@ -13,22 +13,22 @@ from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
 from lifedist.inference.information import expected_information
 from lifedist.inference.intervals import checked_alpha
-from lifedist.inference.parallel import pieces, replicate, require_count, run, shared
+from lifedist.inference.parallel import pieces, replicate, require_count, run
 from lifedist.lookup import look_up
 from lifedist.sample import Sample
 from lifedist.search.batch import Rows
-from lifedist.search.estimator import Estimates, Estimator
-from lifedist.search.multistart import Effort, shifted
-from lifedist.search.objective import Objective, coordinates, slopes
+from lifedist.search.coordinates import point_of, rescaled, slopes
+from lifedist.search.criterion import Criterion
+from lifedist.search.estimator import Effort, Estimator, Fits
 
 _EFFORTS: dict[str, Effort] = {"truth": "local", "search": "thorough"}
 
 
 def _fit_piece(
     estimator: Estimator, values: np.ndarray, start: Mapping[str, float] | None
-) -> Estimates:
+) -> Fits:
     effort: Effort = "thorough" if start is None else "local"
-    return estimator.estimate(Rows.complete(values), effort, start)
+    return estimator.fit_each(Rows.complete(values), effort, start)
 
 
 def _checked_samples(samples: ArrayLike) -> np.ndarray:
@@ -73,25 +73,25 @@ def fit_many(
     (['shape', 'scale', 'llf', 'status'], {'interior'})
     """
     estimator = Estimator.checked(family, fixed, method)
-    point = None if start is None else estimator.point(start, "start")
-    with shared(_checked_samples(samples), n_jobs) as table:
-        tasks = [(estimator, table[part], point) for part in pieces(*table.shape)]
-        results = run(_fit_piece, tasks, n_jobs, "fits")
+    given = None if start is None else estimator.checked_params(start, "start")
+    table = _checked_samples(samples)
+    tasks = [(estimator, table[part], given) for part in pieces(*table.shape)]
+    results = run(_fit_piece, tasks, n_jobs, "fits")
     params, llf, status = (np.concatenate(a) for a in zip(*results, strict=True))
     frame = pd.DataFrame(params, columns=list(estimator.family.param_names))
     return frame.assign(llf=llf, status=status)
 
 
 @np.errstate(all="ignore")
-def _standard_errors(estimator: Estimator, rows: Rows, fits: Estimates) -> np.ndarray:
+def _standard_errors(estimator: Estimator, rows: Rows, fits: Fits) -> np.ndarray:
     family, free = estimator.family, estimator.free
     errors = np.full(fits.params.shape, np.nan)
     good = np.flatnonzero(fits.status == "interior")
     if estimator.method == "mle" and len(good):
         batch = estimator.batch(rows)
         named = dict(zip(family.param_names, fits.params.T, strict=True))
-        eta = shifted(family, batch, coordinates(family, named).T, -1)
-        hessian = Objective(family, batch).derivatives(eta[good], good)[2]
+        points = rescaled(family, point_of(family, named).T, -batch.log_unit)
+        hessian = Criterion(family, batch).derivatives(points[good], good)[2]
         covariance = np.linalg.inv(-hessian[:, free][:, :, free])
         errors[np.ix_(good, free)] = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
     return errors * slopes(family, fits.params)
@@ -109,7 +109,7 @@ def _study_piece(
     if not np.all((values > 0) & (values < np.inf)):
         raise ValueError(f"{dist} gives lifetimes that a double cannot hold")
     rows = Rows.complete(values)
-    fits = estimator.estimate(rows, effort, dist.params if effort == "local" else None)
+    fits = estimator.fit_each(rows, effort, dist.params if effort == "local" else None)
     return fits.params, _standard_errors(estimator, rows, fits), fits.status
 
 
@@ -121,12 +121,14 @@ def _average(values: np.ndarray) -> tuple[float, float]:
 
 @np.errstate(all="ignore")
 def _summarise(
-    true: float, estimate: np.ndarray, reach: np.ndarray | None, status: np.ndarray
+    true: float, estimate: np.ndarray, half_width: np.ndarray | None, status: np.ndarray
 ) -> dict[str, Any]:
     error = (estimate - true)[status != "failed"]
     bias, bias_se = _average(error)
     mse, mse_se = _average(error**2)
-    covered = np.full(1, np.nan) if reach is None else abs(estimate - true) <= reach
+    covered = (
+        np.full(1, np.nan) if half_width is None else abs(estimate - true) <= half_width
+    )
     coverage, coverage_se = _average(covered)
     return {
         "true": true,
@@ -144,7 +146,7 @@ def _summarise(
 
 def _cramer_rao(dist: Distribution, estimator: Estimator) -> np.ndarray:
     if estimator.redundant:
-        return np.full(estimator.k, np.inf)
+        return np.full(estimator.n_free, np.inf)
     free = estimator.free
     information = expected_information(dist).to_numpy()[np.ix_(free, free)]
     return np.diag(np.linalg.inv(information))
@@ -208,8 +210,8 @@ def simulate(
         counts = {kind: int(np.sum(status == kind)) for kind in kinds}
         for i, bound in zip(np.flatnonzero(estimator.free), bounds, strict=True):
             name = dist.family.param_names[i]
-            reach = critical * errors[:, i] if method == "mle" else None
-            line = _summarise(dist.params[name], params[:, i], reach, status)
+            half_width = critical * errors[:, i] if method == "mle" else None
+            line = _summarise(dist.params[name], params[:, i], half_width, status)
             lines[n, name] = line | {"cramer_rao": bound / n} | counts
     table = pd.DataFrame.from_dict(lines, orient="index").assign(start=start)
     return table.rename_axis(["n", "parameter"])

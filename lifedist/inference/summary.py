@@ -1,19 +1,17 @@
-"""A fit in words and in a table."""
+"""An estimate in words and in a table."""
 
 import textwrap
+from collections.abc import Iterator
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from lifedist.inference.information import criteria
+from lifedist.inference.intervals import wald_limits
 from lifedist.search.batch import METHODS
-from lifedist.search.newton import End
-from lifedist.search.objective import reaches
-
-if TYPE_CHECKING:
-    from lifedist.inference.result import FitResult
+from lifedist.search.estimate import Estimate
 
 
 def _end(value: float) -> str:
@@ -24,27 +22,32 @@ def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def note(result: "FitResult") -> str:
+def note(estimate: Estimate) -> str:
     """The reason for a status other than "interior", in a few words."""
-    if result.status == "boundary":
-        runs = ", ".join(f"{n} -> {_end(end)}" for n, end in result.runaway.items())
-        return runs + (f" (limit: {result.limit})" if result.limit else "")
-    if result._estimator.redundant:
-        return f"{_listed(list(result._estimator.redundant))} cannot be told apart"
-    return "the data do not fix every parameter" if result.status != "interior" else ""
+    if estimate.status == "boundary":
+        runs = ", ".join(f"{n} -> {_end(end)}" for n, end in estimate.runaway.items())
+        return runs + (f" (limit: {estimate.limit})" if estimate.limit else "")
+    if estimate.estimator.redundant:
+        return f"{_listed(list(estimate.estimator.redundant))} cannot be told apart"
+    return (
+        "the data do not fix every parameter" if estimate.status != "interior" else ""
+    )
 
 
-def explanation(result: "FitResult") -> str:
-    what = "likelihood" if result.method == "mle" else "criterion"
-    if result.status == "interior":
-        where = "the best found" if result._searched else "reached from the given start"
-        return f"The {what} has a maximum inside the parameter space, {where}."
-    if result.status == "boundary":
-        runs = _listed(
-            [f"{n} runs to {_end(end)}" for n, end in result.runaway.items()]
+def explain(estimate: Estimate) -> str:
+    """The status, in a sentence."""
+    what = "likelihood" if estimate.estimator.method == "mle" else "criterion"
+    if estimate.status == "interior":
+        where = (
+            "the best found" if estimate.searched else "reached from the given start"
         )
-        limit = f", where the family becomes {result.limit}" if result.limit else ""
-        if np.any(abs(result._ends.eta[0, 0]) > reaches(result.family) - 1e-6):
+        return f"The {what} has a maximum inside the parameter space, {where}."
+    if estimate.status == "boundary":
+        runs = _listed(
+            [f"{n} runs to {_end(end)}" for n, end in estimate.runaway.items()]
+        )
+        limit = f", where the family becomes {estimate.limit}" if estimate.limit else ""
+        if estimate.stopped_at_reach:
             limit += " (the search stopped where floating point gives out)"
         return (
             f"The {what} is highest at the edge of the parameter space: it keeps "
@@ -52,7 +55,7 @@ def explanation(result: "FitResult") -> str:
             "and have no standard errors."
         )
     return (
-        f"The parameters are not identified: {note(result)}, so other values fit "
+        f"The parameters are not identified: {note(estimate)}, so other values fit "
         "exactly as well, and there are no standard errors."
     )
 
@@ -65,50 +68,57 @@ class FitSummary(Summary):
         return f"{tables}<p>{escape(self.extra_txt)}</p>"
 
 
-def summary(result: "FitResult", alpha: float) -> Summary:
-    wald = result._has_wald
-    limits = result.conf_int(alpha, "wald")
-    lines = []
-    for name, value in result.params.items():
-        line = [f"{value:.4g}"] + [""] * (3 if wald else 1)
-        if name in result.fixed:
-            line[1] = "fixed"
-        elif name in result.runaway:
-            line = [f"{value:.0e}", f"runs to {_end(result.runaway[name])}"]
-        elif wald:
-            line[1:] = (f"{v:.3g}" for v in (result.bse[name], *limits.loc[name]))
-        lines.append(line)
-    interval = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-    headers = ["estimate", *(["std err", *interval] if wald else [""])]
+def summarise(estimate: Estimate, alpha: float) -> Summary:
+    table = FitSummary()
+    table.tables = [_facts(estimate), _parameters(estimate, alpha)]
+    table.add_extra_txt(textwrap.wrap(" ".join(_remarks(estimate, alpha)), 76))
+    return table
+
+
+def _facts(estimate: Estimate) -> SimpleTable:
+    scores = criteria(estimate.llf, estimate.estimator.n_free, estimate.sample.nobs)
     facts = {
-        "Family": result.family.title,
-        "Sample": result.sample.composition(),
-        "Method": METHODS[result.method],
-        "Status": result.status,
-        "Log-likelihood": f"{result.llf:.3f}",
-        "AIC, AICc": f"{result.aic:.2f}, {result.aicc:.2f}",
-        "BIC, HQIC": f"{result.bic:.2f}, {result.hqic:.2f}",
+        "Family": estimate.family.title,
+        "Sample": estimate.sample.composition(),
+        "Method": METHODS[estimate.estimator.method],
+        "Status": estimate.status,
+        "Log-likelihood": f"{estimate.llf:.3f}",
+        "AIC, AICc": f"{scores['aic']:.2f}, {scores['aicc']:.2f}",
+        "BIC, HQIC": f"{scores['bic']:.2f}, {scores['hqic']:.2f}",
     }
-    text = [result.explanation]
-    others = result.maxima["llf"][1:]
-    if len(others):
-        heights = ", ".join(f"{llf:.2f}" for llf in others)
-        text.append(f"Other local maxima (see .maxima) have log-likelihood {heights}.")
-    if np.any(result._ends.end == End.SPIKE):
-        text.append(
+    return SimpleTable([[value] for value in facts.values()], stubs=list(facts))
+
+
+def _parameters(estimate: Estimate, alpha: float) -> SimpleTable:
+    wald = ["std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+    headers = ["estimate", *(wald if estimate.has_errors else [""])]
+    errors, (lower, upper) = estimate.errors, wald_limits(estimate, alpha)
+    lines = []
+    for i, (name, value) in enumerate(estimate.named_params.items()):
+        line = [f"{value:.4g}"] + [""] * (len(headers) - 1)
+        if name in estimate.estimator.fixed:
+            line[1] = "fixed"
+        elif name in estimate.runaway:
+            line = [f"{value:.0e}", f"runs to {_end(estimate.runaway[name])}"]
+        elif estimate.has_errors:
+            line[1:] = (f"{v:.3g}" for v in (errors[i], lower[i], upper[i]))
+        lines.append(line)
+    return SimpleTable(lines, headers, list(estimate.family.param_names))
+
+
+def _remarks(estimate: Estimate, alpha: float) -> Iterator[str]:
+    yield explain(estimate)
+    if estimate.other_maxima:
+        heights = ", ".join(f"{other.llf:.2f}" for other in estimate.other_maxima)
+        yield f"Other local maxima (see .maxima) have log-likelihood {heights}."
+    if estimate.met_a_spike:
+        yield (
             "This family can also put an unbounded spike of density on one "
             "observation; such a spike is no estimate, and was set aside."
         )
-    if result.status == "interior" and not wald:
-        text.append("For this method, intervals come from the bootstrap.")
-    ranges = np.array([p.bounds for p in result.family.parameters.values()])
-    if np.any((limits["lower"] < ranges[:, 0]) | (limits["upper"] > ranges[:, 1])):
-        text.append("A Wald interval leaves its parameter's range: use the profile.")
-
-    table = FitSummary()
-    table.tables = [
-        SimpleTable([[value] for value in facts.values()], stubs=list(facts)),
-        SimpleTable(lines, headers, list(result.params.index)),
-    ]
-    table.add_extra_txt(textwrap.wrap(" ".join(text), 76))
-    return table
+    if estimate.status == "interior" and not estimate.has_errors:
+        yield "For this method, intervals come from the bootstrap."
+    lower, upper = wald_limits(estimate, alpha)
+    low, high = np.array([p.bounds for p in estimate.family.parameters.values()]).T
+    if np.any((lower < low) | (upper > high)):
+        yield "A Wald interval leaves its parameter's range: use the profile."

@@ -24,9 +24,20 @@ METHODS = {
     "ad": "minimum Anderson-Darling distance",
 }
 
+# Stand-ins.
+_STAGE_BINS = (24, 1024)  # one to find the hills, and one fine enough to rank them
+_LATE_ENTRY_BINS = (256,)  # fewer would upset the balance of survival and entry terms
+_MIN_POINTS_PER_BIN = 3  # in a batch; a bin becomes two points, so fewer saves little
+_MIN_TERM_POINTS_PER_BIN = 2.5  # the same for each of its terms
+
+# Rounding of log times.
+_KEPT_BITS = 36  # of 53: beyond the digits of any data, short of a unit's rounding
+_HEADROOM = 1.01  # a spread at a power of 2 gets the same grid in every unit
+_TINY = 1e-200  # in place of a spread or a variance of 0
+
 
 class Rows(NamedTuple):
-    """The columns of `Sample`, each with one line for every sample."""
+    """The columns of `Sample`, each of the shape (samples, rows)."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -35,6 +46,7 @@ class Rows(NamedTuple):
 
     @classmethod
     def complete(cls, values: np.ndarray) -> "Rows":
+        """From exact lifetimes (samples, n)."""
         values = np.sort(values, axis=1)
         return cls(values, values, np.ones(values.shape), np.zeros(values.shape))
 
@@ -46,64 +58,72 @@ class Rows(NamedTuple):
         keys = table[:1] if sample.is_complete else table[::-1]
         order = order[np.lexsort(keys[:, order])]
         table = table[:, order]
-        first = np.flatnonzero(np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)])
+        differs = (table[:, 1:] != table[:, :-1]).any(axis=0)
+        first = np.flatnonzero(np.r_[True, differs])
         lower, upper, entry = table[:, None, first]
-        return cls(
-            lower, upper, np.add.reduceat(sample.weights[order], first)[None], entry
-        )
+        weights = np.add.reduceat(sample.weights[order], first)
+        return cls(lower, upper, weights[None], entry)
 
 
 class Term(NamedTuple):
+    """The summands of one kind. Each array has the shape (samples, points)."""
+
     kind: str
-    columns: tuple[np.ndarray, ...]
+    columns: tuple[np.ndarray, ...]  # t; then an interval's end or a square's target
     weights: np.ndarray
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The terms of some samples, with times divided by exp(centre).
-
-    `pivot` and `pivot_odds` give a rough point (t, z) on each empirical CDF.
-    Adding `offset` to the sum of the terms gives the criterion in the data's unit.
-    """
+    """The terms of some samples. Each other field has one number for each sample."""
 
     terms: tuple[Term, ...]
-    centre: np.ndarray
-    pivot: np.ndarray
-    pivot_odds: np.ndarray
-    offset: np.ndarray
+    log_unit: np.ndarray  # the times have been divided by exp(log_unit)
+    median_log_time: np.ndarray  # with the next, a rough point on the empirical CDF
+    median_log_odds: np.ndarray
+    offset: np.ndarray  # added to the sum of the terms, gives it in the data's unit
 
     @classmethod
     def build(cls, rows: Rows, rescale: bool, method: str = "mle") -> "Batch":
-        middle, odds = _pivot(rows)
-        unit = middle if rescale else np.ones_like(middle)
+        """With `rescale`, the unit is the median, so that the data's cannot matter."""
+        median, log_odds = _median_failure(rows)
+        unit = median if rescale else np.ones_like(median)
         with np.errstate(all="ignore"):
             if method == "mle":
                 terms = _likelihood_terms(rows, unit[:, None], rescale)
             else:
-                terms = _distance_terms(
-                    _rounded(np.log(rows.lower / unit[:, None])), method
-                )
-        centre, offset = np.log(unit), np.zeros(len(unit))
+                t = _rounded(np.log(rows.lower / unit[:, None]))
+                terms = _distance_terms(t, method)
+        log_unit, offset = np.log(unit), np.zeros(len(unit))
         for term in terms:
             if term.kind == "exact":  # from the density of log X to that of X
-                offset -= np.vecdot(term.columns[0] + centre[:, None], term.weights)
-        return cls(tuple(terms), centre, np.log(middle / unit), odds, offset)
+                offset -= np.vecdot(term.columns[0] + log_unit[:, None], term.weights)
+        return cls(tuple(terms), log_unit, np.log(median / unit), log_odds, offset)
 
     @property
-    def width(self) -> int:
+    def n_points(self) -> int:
+        """The number of summands for each sample."""
         return sum(term.weights.shape[1] for term in self.terms)
 
     @property
-    def is_truncated(self) -> bool:
+    def has_late_entry(self) -> bool:
         return any(term.kind == "entry" for term in self.terms)
 
-    def coarse(self, bins: int) -> "Batch":
-        """A stand-in with nearly the same criterion and 2 * bins points a term."""
+    def stand_in(self, bins: int) -> "Batch":
+        """A batch with nearly the same criterion and about 2 * bins points a term."""
         return replace(self, terms=tuple(_binned(term, bins) for term in self.terms))
 
+    def stages(self) -> list["Batch"]:
+        """Ever finer stand-ins, ending with the batch itself."""
+        stand_ins = [
+            self.stand_in(bins)
+            for bins in (_LATE_ENTRY_BINS if self.has_late_entry else _STAGE_BINS)
+            if self.n_points > _MIN_POINTS_PER_BIN * bins
+        ]
+        return [s for s in stand_ins if s.n_points < self.n_points] + [self]
 
-def _pivot(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+
+def _median_failure(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """The median failure time, and the log-odds of having failed by then."""
     failed = np.isfinite(rows.upper)
     time = np.where(failed, rows.lower / 2 + rows.upper / 2, rows.lower)
@@ -111,18 +131,21 @@ def _pivot(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     time, weights, failed = (
         np.take_along_axis(a, order, axis=1) for a in (time, rows.weights, failed)
     )
-    before = np.cumsum(weights * failed, axis=1)
-    index = np.argmax(before >= before[:, -1:] / 2, axis=1)[:, None]
-    half = before[:, -1] / 2
-    spared = (weights * ~failed * (np.arange(time.shape[1]) > index)).sum(axis=1)
-    middle = np.take_along_axis(time, index, axis=1)[:, 0]
-    return np.where(middle > 0, middle, 1.0), np.log((half + 1) / (half + spared + 1))
+    failures = np.cumsum(weights * failed, axis=1)
+    half = failures[:, -1] / 2
+    place = np.argmax(failures >= half[:, None], axis=1)[:, None]
+    later = np.arange(time.shape[1]) > place
+    censored_later = (weights * ~failed * later).sum(axis=1)
+    median = np.take_along_axis(time, place, axis=1)[:, 0]
+    # One more unit on each side keeps the odds finite.
+    log_odds = np.log((half + 1) / (half + censored_later + 1))
+    return np.where(median > 0, median, 1.0), log_odds
 
 
 def _rounded(t: np.ndarray) -> np.ndarray:
     """Drop the last bits, which depend on the unit and steer a search on a ridge."""
-    spread = np.max(abs(t), axis=1, keepdims=True, where=np.isfinite(t), initial=1e-200)
-    grid = 2.0 ** (np.ceil(np.log2(spread * 1.01)) - 36)
+    spread = np.max(abs(t), axis=1, keepdims=True, where=np.isfinite(t), initial=_TINY)
+    grid = 2.0 ** (np.ceil(np.log2(spread * _HEADROOM)) - _KEPT_BITS)
     return np.round(t / grid) * grid
 
 
@@ -157,7 +180,7 @@ def _likelihood_terms(rows: Rows, unit: np.ndarray, rescale: bool) -> list[Term]
 def _gathered(
     kind: str, chosen: np.ndarray, weights: np.ndarray, *columns: np.ndarray
 ) -> Term:
-    """The chosen rows in order; lines with fewer are padded with weight 0."""
+    """The chosen rows in order; samples with fewer are padded with weight 0."""
     if chosen.all() and weights.all() and np.all(np.diff(columns[0], axis=1) >= 0):
         return Term(kind, columns, weights)
     chosen = chosen & (weights != 0)
@@ -165,14 +188,13 @@ def _gathered(
     order = np.argsort(np.where(chosen, sum(columns), np.inf), axis=1, kind="stable")
     place = np.arange(counts.max())
     order = np.take_along_axis(order, np.minimum(place, counts - 1), axis=1)
-    return Term(
-        kind,
-        tuple(
-            np.where(counts > 0, np.take_along_axis(column, order, axis=1), i / 8)
-            for i, column in enumerate(columns)
-        ),
-        np.where(place < counts, np.take_along_axis(weights, order, axis=1), 0.0),
-    )
+
+    def gather(array: np.ndarray) -> np.ndarray:
+        return np.take_along_axis(array, order, axis=1)
+
+    # A sample with no such row gets the harmless time 0, or the interval (0, 1/8).
+    padded = (np.where(counts > 0, gather(c), i / 8) for i, c in enumerate(columns))
+    return Term(kind, tuple(padded), np.where(place < counts, gather(weights), 0.0))
 
 
 def _distance_terms(t: np.ndarray, method: str) -> list[Term]:
@@ -195,6 +217,8 @@ def _distance_terms(t: np.ndarray, method: str) -> list[Term]:
         ]
         return [term for term in terms if term.weights.size]
     target = (2 * i - 1) / (2 * n) if method == "cvm" else i / (n + 1)
+    # Unweighted squares all get 6, the weight of "wls" where target (1 - target) has
+    # its mean value.
     weights = 1 / (target * (1 - target)) if method == "wls" else 6 * ones
     return [Term("square", (t, target), weights)]
 
@@ -206,11 +230,12 @@ def _binned(term: Term, bins: int) -> Term:
     depends most sharply, stay as they are. Terms in two columns keep their means.
     """
     n, single = term.weights.shape[1], len(term.columns) == 1
-    if n <= 2.5 * bins * (1 if single else 2):
+    if n <= _MIN_TERM_POINTS_PER_BIN * (bins if single else 2 * bins):
         return term
-    reach = np.log(n / 2)
-    shares = special.expit(np.linspace(-reach, reach, bins * (1 if single else 4) - 1))
-    starts = np.unique(np.r_[0, np.round(n * shares).astype(int)])
+    runs = bins if single else 4 * bins  # means alone are cruder, and need more runs
+    extreme_log_odds = np.log(n / 2)
+    cuts = special.expit(np.linspace(-extreme_log_odds, extreme_log_odds, runs - 1))
+    starts = np.unique(np.r_[0, np.round(n * cuts).astype(int)])
     total = np.add.reduceat(term.weights, starts, axis=1)
 
     def average(values: np.ndarray) -> np.ndarray:
@@ -222,13 +247,12 @@ def _binned(term: Term, bins: int) -> Term:
         return Term(term.kind, means, total)
     deviation = term.columns[0] - np.repeat(means[0], np.diff(starts, append=n), axis=1)
     square = deviation * deviation
-    variance = average(square) + 1e-200
-    lean = average(square * deviation) / variance / 2
-    half = np.sqrt(variance + lean * lean)
-    upper_share = (half - lean) / (2 * half)
-    points = np.hstack([means[0] + lean - half, means[0] + lean + half])
-    return Term(
-        term.kind,
-        (points,),
-        np.hstack([1 - upper_share, upper_share]) * np.tile(total, 2),
-    )
+    variance = average(square) + _TINY
+    # The two points lie `half_gap` to either side of the mean plus `skew_shift`.
+    skew_shift = average(square * deviation) / variance / 2
+    half_gap = np.sqrt(variance + skew_shift * skew_shift)
+    middle = means[0] + skew_shift
+    upper_share = (half_gap - skew_shift) / (2 * half_gap)
+    points = np.hstack([middle - half_gap, middle + half_gap])
+    weights = np.hstack([(1 - upper_share) * total, upper_share * total])
+    return Term(term.kind, (points,), weights)

@@ -5,14 +5,32 @@ from functools import lru_cache
 import numpy as np
 
 from lifedist.distributions.family import Family
-from lifedist.search.batch import Rows
-from lifedist.search.newton import End, warp, warped_derivatives
-from lifedist.search.objective import Objective, dimensions, kernel, natural, reaches
+from lifedist.search.batch import Batch, Rows
+from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.coordinates import at_reach, dimensions, params_at
+from lifedist.search.criterion import Criterion, kernel
+from lifedist.search.warp import warp, warped_derivatives
 
 _FAR = 3.0  # a coordinate nearer to 0 than this has not run anywhere
 
+# Redundant parameters.
+_TEST_POINTS = 4  # one point might be special; four random ones are not all so
+_ORDINARY = 0.9  # their coordinates are smaller than this, far from any limit
+_TEST_LOG_ODDS = np.linspace(-12, 12, 49)  # both tails, where shapes differ most
+_NO_EFFECT = 1e-7  # as a share of the largest singular value; above differencing error
+_INVOLVED = 1e-4  # a smaller part in a direction of no effect is rounding
 
-def no_maximum(rows: Rows, k: int) -> np.ndarray:
+# Runaway parameters.
+_FLAT_CURVATURE = 1e-3  # an axis that bends less runs along the ridge
+_CURVATURE_NOISE = 1e-13  # so does one with only this share of the largest curvature
+_RUNNING_SHARE = 0.05  # of the fastest coordinate's speed; a slower one is settling
+
+# Other maxima.
+_DISTINCT = 2e-3  # climbs that differ less in value stopped around the same maximum
+_EDGE_WORTH_LISTING = 10  # an edge further below the best is of no interest
+
+
+def no_maximum(rows: Rows, n_free: int) -> np.ndarray:
     """For each sample, why its likelihood may have no maximum; "" if it should.
 
     Whether it really has none depends on the family: three equal times sink a
@@ -33,95 +51,129 @@ def no_maximum(rows: Rows, k: int) -> np.ndarray:
         "(too few failures, or too few distinct times)": exact & (latest <= earliest),
         "one time lies in the interval of every unit, so the likelihood keeps "
         "rising as the distribution closes in on it": latest < earliest,
-        f"there are too few failures for {k} free parameters": failures < k,
+        f"there are too few failures for {n_free} free parameters": failures < n_free,
     }
     return np.select(list(reasons.values()), list(reasons), "")
 
 
-@lru_cache(maxsize=512)
-@np.errstate(all="ignore")
-def redundant(family: Family, fixed: tuple[float | None, ...]) -> tuple[str, ...]:
+def redundant(family: Family, fixed: np.ndarray) -> tuple[str, ...]:
     """The free parameters that no amount of data could tell apart.
 
     They are those in a direction along which the whole CDF stays the same, at
-    each of several ordinary points. `fixed` has a coordinate or None for each.
+    each of several ordinary points. `fixed` (k,) has NaN for a free coordinate.
     """
+    # The size of a fixed scale does not matter, so all sizes share one answer.
+    fixed = np.where(dimensions(family) != 0, 0 * fixed, fixed)
+    return _redundant(family, tuple(None if np.isnan(c) else float(c) for c in fixed))
+
+
+@lru_cache(maxsize=512)
+@np.errstate(all="ignore")
+def _redundant(family: Family, fixed: tuple[float | None, ...]) -> tuple[str, ...]:
     free = np.array([value is None for value in fixed])
     involved = np.ones(free.sum(), dtype=bool)
-    for point in np.random.default_rng(0).uniform(-0.9, 0.9, (4, len(free))):
-        eta = np.where(free, point, np.array(fixed, dtype=float))
-        t = family.chain(natural(family, eta)).inverse(np.linspace(-12, 12, 49))
-        gradient = kernel(family, "odds", 1)(*eta, t)[1:]
-        jacobian = np.array(np.broadcast_arrays(t, *gradient)[1:])[free].T
+    rng = np.random.default_rng(0)
+    for drawn in rng.uniform(-_ORDINARY, _ORDINARY, (_TEST_POINTS, len(free))):
+        point = np.where(free, drawn, np.array(fixed, dtype=float))
+        t = family.chain(params_at(family, point)).inverse(_TEST_LOG_ODDS)
+        gradient = kernel(family, "odds", 1)(*point, t)[1:]
+        jacobian = np.array(np.broadcast_arrays(t, *gradient)[1:])[free].T  # (t, free)
         jacobian = jacobian[np.isfinite(jacobian).all(axis=1)]
         if len(jacobian) <= free.sum():
             return ()
+        # Give every time the same say, and leave a row of zeros as it is.
         jacobian /= np.linalg.norm(jacobian, axis=1, keepdims=True) + 1e-300
         _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
-        involved &= (abs(directions[singular <= 1e-7 * singular[0]]) > 1e-4).any(axis=0)
+        without_effect = directions[singular <= _NO_EFFECT * singular[0]]
+        involved &= (abs(without_effect) > _INVOLVED).any(axis=0)
         if not involved.any():
             return ()
     return tuple(np.array(family.param_names)[free][involved].tolist())
 
 
-def too_coarse(rows: Rows, k: int) -> np.ndarray:
+def too_coarse(rows: Rows, n_free: int) -> np.ndarray:
     """Samples with no exact time and fewer inspection times than parameters."""
     coarse = ~((rows.lower == rows.upper) & (rows.weights > 0)).any(axis=1)
     for i in np.flatnonzero(coarse):
         present = rows.weights[i] > 0
         ends = np.unique([rows.lower[i, present], rows.upper[i, present]])
-        coarse[i] = np.count_nonzero((ends > 0) & (ends < np.inf)) < k
+        coarse[i] = np.count_nonzero((ends > 0) & (ends < np.inf)) < n_free
     return coarse
 
 
-def statuses(eta: np.ndarray, end: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """The status that each climb suggests, from coordinates in the batch's unit."""
-    far = (abs(eta[:, free]) > _FAR).any(axis=1)
+def statuses(climbs: Climbs, free: np.ndarray) -> np.ndarray:
+    """The status that each of a list of climbs suggests, in the batch's unit."""
+    outcome = climbs.outcome
+    far = (abs(climbs.point[:, free]) > _FAR).any(axis=1)
     return np.select(
-        [end == End.PEAK, end >= End.INVALID, far, end == End.FLAT],
+        [
+            outcome == Outcome.PEAK,
+            outcome >= Outcome.INVALID,
+            far,
+            outcome == Outcome.FLAT,
+        ],
         ["interior", "failed", "boundary", "unidentified"],
         "failed",
     ).astype(object)
 
 
-def edge(eta: np.ndarray) -> tuple[float, ...]:
-    """A rough name for an edge: the sign of each coordinate that is far from 0."""
-    return tuple(np.sign(eta) * (abs(eta) > 2 * _FAR))
+def other_maxima(climbs: Climbs, status: np.ndarray) -> list[int]:
+    """The places, in a ranked list of climbs, of the lower peaks and edges."""
+    best = climbs.value[0]
+    places, lowest, edges = [], best, {_edge(climbs.point[0])}
+    for i in np.flatnonzero(np.isfinite(climbs.value)).tolist():
+        point, value, outcome = climbs.select(i)
+        new_edge = (
+            (outcome, status[i]) == (Outcome.FLAT, "boundary")
+            and value > best - _EDGE_WORTH_LISTING
+            and _edge(point) not in edges
+        )
+        if lowest - value > _DISTINCT and (new_edge or outcome == Outcome.PEAK):
+            places.append(i)
+            lowest = value
+            edges.add(_edge(point))
+    return places
+
+
+def _edge(point: np.ndarray) -> tuple[float, ...]:
+    """A rough name for an edge: the sign of each coordinate that is very far from 0."""
+    return tuple(np.sign(point) * (abs(point) > 2 * _FAR))
 
 
 @np.errstate(all="ignore")
 def runaway(
-    objective: Objective, eta: np.ndarray, free: np.ndarray
+    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
 ) -> dict[str, float]:
-    """Which parameters move, and towards which end, along the ridge through `eta`."""
-    family, x = objective.family, warp(eta)
-    hessian = warped_derivatives(objective, x[None], np.zeros(1, dtype=int))[2][0]
-    pinned = free & (abs(eta) > reaches(family) - 1e-6)
+    """Which parameters move, and towards which end, along the ridge through `point`."""
+    direction = _ridge_direction(family, batch, point, free)
+    far = free & (abs(point) > _FAR)
+    outward_speed = direction * np.sign(point)
+    running = far & (outward_speed > _RUNNING_SHARE * abs(direction).max())
+    if not running.any():
+        running = far
+    ends = {}
+    for i, (name, parameter) in enumerate(family.parameters.items()):
+        if running[i]:
+            low, high = parameter.bounds
+            ends[name] = high if point[i] > 0 else low
+    return ends
+
+
+def _ridge_direction(
+    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
+) -> np.ndarray:
+    """The way (k,) in which the ridge leads on, in warped coordinates."""
+    criterion, warped = Criterion(family, batch), warp(point)
+    hessian = warped_derivatives(criterion, warped[None], np.array([0]))[2][0]
+    pinned = free & at_reach(family, point)
     loose = free & ~pinned
-    direction = np.where(pinned, np.sign(x), 0.0)
+    direction = np.where(pinned, np.sign(warped), 0.0)
     if loose.any() and np.isfinite(hessian[np.ix_(free, free)]).all():
         curvature, axes = np.linalg.eigh(-hessian[np.ix_(loose, loose)])
-        flat = curvature < max(1e-3, 1e-13 * curvature[-1])
+        flat = curvature < max(_FLAT_CURVATURE, _CURVATURE_NOISE * curvature[-1])
         flat[0] |= not pinned.any()
         # Outwards along the flat axes; along the steep ones, follow what is pinned.
         pull = axes.T @ hessian[np.ix_(loose, pinned)] @ direction[pinned]
-        outwards = axes.T @ x[loose] / np.linalg.norm(x[free])
+        outwards = axes.T @ warped[loose] / np.linalg.norm(warped[free])
         direction[loose] = axes @ np.where(flat, outwards, pull / curvature)
-    far = free & (abs(eta) > _FAR)
-    running = far & (direction * np.sign(x) > 0.05 * abs(direction).max())
-    return {
-        name: parameter.bounds[int(value > 0)]
-        for (name, parameter), value, runs in zip(
-            family.parameters.items(),
-            eta,
-            running if running.any() else far,
-            strict=True,
-        )
-        if runs
-    }
-
-
-def redundancy_key(family: Family, fixed: np.ndarray) -> tuple[float | None, ...]:
-    """`fixed` as `redundant` takes it. The size of a fixed scale does not matter."""
-    values = np.where(dimensions(family) != 0, 0 * fixed, fixed)
-    return tuple(None if np.isnan(value) else float(value) for value in values)
+    return direction

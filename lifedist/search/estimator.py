@@ -2,25 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from lifedist.distributions.catalogue import family as look_up_family
+from lifedist.distributions import catalogue
 from lifedist.distributions.family import Family
 from lifedist.lookup import look_up
 from lifedist.search import diagnosis
 from lifedist.search.batch import METHODS, Batch, Rows
-from lifedist.search.multistart import Effort, search, shifted
-from lifedist.search.newton import Climbs, End
-from lifedist.search.objective import Objective, coordinates, natural
+from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.coordinates import params_at, point_of, rescaled
+from lifedist.search.criterion import Criterion
+from lifedist.search.multistart import maximise
+from lifedist.search.starts import choose_starts
+
+# A fit is thorough. A refit is light: it has a good start and adds a few of its own.
+# A local search has only the starts that it is given.
+Effort = Literal["thorough", "light", "local"]
+_RIDGE_POINTS = {"thorough": 256, "light": 24, "local": 0}
 
 
-class Estimates(NamedTuple):
-    """One line for each sample. A failed fit has NaN for its numbers."""
+class Fits(NamedTuple):
+    """One row for each of many samples. A failed fit has NaN for its numbers."""
 
-    params: np.ndarray
+    params: np.ndarray  # (samples, k)
     llf: np.ndarray
     status: np.ndarray
 
@@ -33,7 +39,8 @@ class Estimator:
 
     @classmethod
     def checked(cls, family: str | Family, fixed: Any, method: str) -> "Estimator":
-        family = look_up_family(family)
+        """From a user's arguments."""
+        family = catalogue.family(family)
         look_up(METHODS, method, "method")
         fixed = _scalars(family, {} if fixed is None else fixed)
         if len(fixed) == len(family.param_names):
@@ -42,16 +49,22 @@ class Estimator:
 
     @property
     def free(self) -> np.ndarray:
+        """Which parameters (k,) are estimated."""
         return np.array([name not in self.fixed for name in self.family.param_names])
 
     @property
-    def k(self) -> int:
+    def n_free(self) -> int:
         return len(self.family.param_names) - len(self.fixed)
 
-    def point(self, params: Any, label: str) -> dict[str, float]:
+    @property
+    def redundant(self) -> tuple[str, ...]:
+        """The free parameters that no amount of data could tell apart."""
+        return diagnosis.redundant(self.family, point_of(self.family, self.fixed))
+
+    def checked_params(self, params: Any, label: str) -> dict[str, float]:
         """A full set of parameters from a mapping, or from a sequence in order."""
         names = self.family.param_names
-        if not isinstance(params, Mapping | pd.Series):
+        if not _has_names(params):
             if np.shape(params) != (len(names),):
                 raise ValueError(f"{label} needs one value each for {', '.join(names)}")
             params = dict(zip(names, params, strict=True))
@@ -61,61 +74,94 @@ class Estimator:
             raise ValueError(f"{label} needs a value for {', '.join(missing)}")
         return {name: values[name] for name in names}
 
+    @np.errstate(all="ignore")
+    def values_at(self, points: np.ndarray) -> np.ndarray:
+        """Parameters (m, k) at points (m, k); the fixed ones exactly as given."""
+        named = params_at(self.family, points.T) | dict(self.fixed)
+        return np.stack(np.broadcast_arrays(*named.values()), axis=-1)
+
     def batch(self, rows: Rows) -> Batch:
         return Batch.build(rows, self.family.is_scale_family, self.method)
 
     def search(
         self, batch: Batch, effort: Effort, start: Mapping[str, float] | None
     ) -> Climbs:
-        def scaled(params: Mapping[str, float]) -> np.ndarray:
-            eta = np.tile(coordinates(self.family, params), (len(batch.centre), 1))
-            return shifted(self.family, batch, eta, -1)
+        """The climbs on each sample of the batch, best first, in the batch's unit."""
 
-        given = None if start is None else scaled(start)[:, None]
-        return search(self.family, batch, scaled(self.fixed), effort, given)
+        def in_batch_unit(params: Mapping[str, float]) -> np.ndarray:
+            return rescaled(self.family, point_of(self.family, params), -batch.log_unit)
 
-    @np.errstate(all="ignore")
-    def values(self, eta: np.ndarray) -> np.ndarray:
-        """Parameters from rows of coordinates; the fixed ones exactly as given."""
-        named = natural(self.family, eta.T) | dict(self.fixed)
-        return np.stack(np.broadcast_arrays(*named.values()), axis=-1)
-
-    @property
-    def redundant(self) -> tuple[str, ...]:
-        fixed = coordinates(self.family, self.fixed)
-        return diagnosis.redundant(
-            self.family, diagnosis.redundancy_key(self.family, fixed)
+        given = None if start is None else in_batch_unit(start)[:, None]
+        return search_family(
+            self.family, batch, in_batch_unit(self.fixed), effort, given
         )
 
-    def statuses(self, rows: Rows, ends: Climbs) -> np.ndarray:
-        end = ends.end[:, 0]
-        status = diagnosis.statuses(ends.eta[:, 0], end, self.free)
-        loose = diagnosis.too_coarse(rows, self.k) | bool(self.redundant)
-        status[loose & (end < End.INVALID)] = "unidentified"
-        doubtful = diagnosis.no_maximum(rows, self.k) != ""
+    def statuses(self, rows: Rows, leaders: Climbs) -> np.ndarray:
+        """The status of each sample, from its best climb and from what it holds."""
+        status = diagnosis.statuses(leaders, self.free)
+        loose = diagnosis.too_coarse(rows, self.n_free) | bool(self.redundant)
+        status[loose & (leaders.outcome < Outcome.INVALID)] = "unidentified"
+        doubtful = diagnosis.no_maximum(rows, self.n_free) != ""
         status[doubtful & (status != "interior")] = "failed"
-        status[rows.weights.sum(axis=1) < self.k] = "failed"
+        status[rows.weights.sum(axis=1) < self.n_free] = "failed"
         return status
 
-    def estimate(
+    def fit_each(
         self, rows: Rows, effort: Effort, start: Mapping[str, float] | None
-    ) -> Estimates:
+    ) -> Fits:
+        """Fit many samples, keeping only the best climb on each."""
         batch = self.batch(rows)
-        ends = self.search(batch, effort, start)
-        status = self.statuses(rows, ends)
-        eta, llf = ends.eta[:, 0], ends.value[:, 0] + batch.offset
-        if self.method != "mle":
-            likelihood = Batch.build(rows, self.family.is_scale_family)
-            with np.errstate(all="ignore"):
-                llf = Objective(self.family, likelihood).value(eta, np.arange(len(eta)))
-            llf += likelihood.offset
-        params = self.values(shifted(self.family, batch, eta, 1))
-        params[status == "failed"], llf[status == "failed"] = np.nan, np.nan
-        return Estimates(params, llf, status)
+        leaders = self.search(batch, effort, start).select(np.s_[:, 0])
+        status = self.statuses(rows, leaders)
+        if self.method == "mle":
+            llf = leaders.value + batch.offset
+        else:
+            llf = self._log_likelihoods(rows, leaders.point)
+        params = self.values_at(rescaled(self.family, leaders.point, batch.log_unit))
+        failed = status == "failed"
+        params[failed], llf[failed] = np.nan, np.nan
+        return Fits(params, llf, status)
+
+    @np.errstate(all="ignore")
+    def _log_likelihoods(self, rows: Rows, points: np.ndarray) -> np.ndarray:
+        batch = Batch.build(rows, self.family.is_scale_family, "mle")
+        values = Criterion(self.family, batch).value(points, np.arange(len(points)))
+        return values + batch.offset
+
+
+def search_family(
+    family: Family,
+    batch: Batch,
+    fixed: np.ndarray,
+    effort: Effort,
+    given: np.ndarray | None = None,
+) -> Climbs:
+    """The climbs on each problem, best first. All points are in the batch's unit.
+
+    Each row of `fixed` (problems, k) is one problem, with NaN for a free coordinate.
+    The batch has one sample for each problem or one for all. `given` (problems, m, k)
+    adds starts.
+    """
+    problems, k = fixed.shape
+    is_fixed = ~np.isnan(fixed[0])
+    stages = batch.stages()
+    starts, held = np.empty((problems, 0, k)), np.empty((0, k), dtype=bool)
+    if effort != "local":
+        starts, held = choose_starts(family, stages[0], fixed, effort == "thorough")
+    if given is not None:
+        starts = np.hstack([starts, np.where(is_fixed, fixed[:, None], given)])
+        held = np.vstack([held, np.zeros(given.shape[1:], dtype=bool)])
+    criteria = [Criterion(family, stage) for stage in stages]
+    return maximise(criteria, starts, is_fixed, held, _RIDGE_POINTS[effort])
+
+
+def _has_names(params: Any) -> bool:
+    """Whether it is a mapping, or like one: a pandas Series of estimates, say."""
+    return hasattr(params, "keys")
 
 
 def _scalars(family: Family, params: Any) -> dict[str, float]:
-    if not isinstance(params, Mapping | pd.Series):
+    if not _has_names(params):
         raise ValueError(f"give parameters by name, in a dict; got {params!r}")
     checked = family.checked(dict(params))
     for name, value in checked.items():

@@ -1,190 +1,192 @@
-"""The search for the best maximum of each sample in a batch."""
+"""From many starts to the best maximum of each problem, for any `Objective`.
 
-from typing import Literal
+Climbs are kept here as a table: a row for each problem, and in each row the best
+climb, the leader, first.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from lifedist.distributions.family import Family
-from lifedist.search.batch import Batch
-from lifedist.search.newton import Climbs, End, along, climb
-from lifedist.search.objective import Objective, dimensions, kernel
-from lifedist.search.starts import starts
+from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.newton import climb
+from lifedist.search.objective import Objective
+from lifedist.search.trust_region import times
 
-Effort = Literal["thorough", "light", "local"]
-_PACES = {"thorough": 256, "light": 24}
+_MAX_RESUMPTIONS = 3  # of a leader that ran out of iterations; then it has failed
+_SPIKE_EXTENT = 7  # a spike needs some parameter beyond e^7, about 1000
+
+# Walking back along a ridge.
+_RIDGE_EXTENT = 5  # nearer to 0, the strides were too short to pass over a peak
+_RIDGE_CURVATURE = 1e-4  # an axis that bends less runs along the ridge
+_RIDGE_GAIN = 1e-5  # a smaller rise is within the tolerance of the climb itself
+
+# Ties. Both amounts are below the accuracy to which a follower is climbed.
+_PEAK_BONUS = 1e-6
+_EXTENT_PENALTY = 1e-7
+
+# Which climbs go on from a stand-in to a finer one.
+_SAME_VALUE = 1e-4  # two climbs this close have found the same maximum
+_MAX_CONTENDERS = 6  # bounds the work on the full data
+_COARSE_MARGIN = 2  # how far a coarse stand-in may misjudge a value,
+_COARSE_MARGIN_SHARE = 1e-3  # and how much further as a share of that value
+_LARGE_STAGE = 10_000  # points; the stage before such a one is already fine,
+_FINE_MARGIN = 0.1  # and misjudges by less than this
 
 
-def shifted(family: Family, batch: Batch, eta: np.ndarray, sign: int) -> np.ndarray:
-    """Coordinates taken to the data's unit (sign 1) or to the batch's (sign -1).
-
-    The first axis of `eta` runs over the samples.
-    """
-    centre = batch.centre.reshape(-1, *[1] * (eta.ndim - 1))
-    return eta + sign * centre * dimensions(family)
-
-
-def search(
-    family: Family,
-    batch: Batch,
+def maximise(
+    stages: Sequence[Objective],
+    starts: np.ndarray,
     fixed: np.ndarray,
-    effort: Effort,
-    given: np.ndarray | None = None,
+    held: np.ndarray,
+    ridge_points: int,
 ) -> Climbs:
-    """Climb from many starts; return the ends for each problem, best first.
+    """Climb from `starts` (problems, m, k), and rank the ends of each problem.
 
-    Each row of `fixed` is one problem, with NaN for a free coordinate. The batch
-    has one sample for each problem or one for all. `given` adds starts, by
-    problem, and a "local" search has no others. Coordinates are in the batch's unit.
+    `stages` are ever finer stand-ins for the objective, and last of all itself. Most
+    of the climbing is done on the first. Only the distinct ends that might be the
+    best are carried on to the others.
 
-    Most of the climbing is done on a small stand-in for the data. Only the
-    distinct ends that might be the best are then carried on to the data themselves.
+    `fixed` (k,) marks the coordinates that keep their starting values, and `held`
+    (m, k) those that each start keeps until the others have converged. A leader far
+    out on a ridge is walked back, trying `ridge_points` points on the way.
     """
-    problems, k = fixed.shape
-    is_fixed = ~np.isnan(fixed[0])
-    stages = _stages(batch)
-    eta, held = np.empty((problems, 0, k)), np.empty((0, k), dtype=bool)
-    if effort != "local":
-        eta, held = starts(family, stages[0], fixed, effort == "thorough")
-    if given is not None:
-        eta = np.hstack([eta, np.where(is_fixed, fixed[:, None], given)])
-        held = np.vstack([held, np.zeros(given.shape[1:], dtype=bool)])
+    problems, m, k = starts.shape
+    problem = np.repeat(np.arange(problems), m)
+    held = np.tile(held, (problems, 1))
+    listed = _climb_past_spikes(stages[0], starts.reshape(-1, k), problem, fixed, held)
+    climbs = _ranked(listed.select(np.arange(problems * m).reshape(problems, m)))
+    if ridge_points:
+        climbs = _walk_back(stages[0], climbs, fixed, ridge_points)
 
-    shape = eta.shape[:2]
-    owner = np.repeat(np.arange(problems), shape[1])
-    flat = _climb_past_spikes(
-        Objective(family, stages[0]),
-        eta.reshape(-1, k),
-        owner,
-        is_fixed,
-        np.tile(held, (problems, 1)),
-    )
-    ends = _ranked(Climbs(*(a.reshape(shape + a.shape[1:]) for a in flat)))
-    if effort != "local":
-        ends = _retrace(Objective(family, stages[0]), ends, is_fixed, _PACES[effort])
     for stage in stages[1:]:
-        _refine(Objective(family, stage), ends, is_fixed, _contenders(ends, stage))
-        ends = _ranked(ends)
-    for _ in range(3):  # a leader that ran out of iterations gets more
-        unfinished = (ends.end == End.UNFINISHED) & np.isfinite(ends.value)
-        unfinished[:, 1:] = False
+        contenders, struck_out = _contenders(climbs, stage.n_points)
+        climbs.value[struck_out] = -np.inf
+        _resume(stage, climbs, fixed, contenders)
+        climbs = _ranked(climbs)
+
+    for _ in range(_MAX_RESUMPTIONS):
+        unfinished = (climbs.outcome == Outcome.UNFINISHED) & np.isfinite(climbs.value)
+        unfinished[:, 1:] = False  # only the leaders
         if not unfinished.any():
             break
-        _refine(Objective(family, batch), ends, is_fixed, unfinished)
-        ends = _ranked(ends)
-    return ends
+        _resume(stages[-1], climbs, fixed, unfinished)
+        climbs = _ranked(climbs)
+    return climbs
 
 
-def _climb_past_spikes(
-    objective: Objective,
-    eta: np.ndarray,
-    owner: np.ndarray,
-    fixed: np.ndarray,
-    held: np.ndarray | None = None,
-) -> Climbs:
-    """Climb, set spikes aside, and resume the climbs that were given up for them."""
-    ends = climb(objective, eta, owner, fixed, held)
-    while (spikes := _spikes(objective, ends, owner)).any():
-        ends.value[spikes], ends.end[spikes] = -np.inf, End.SPIKE
-        again = (ends.end == End.UNFINISHED) & np.isin(owner, owner[spikes])
-        if again.any():
-            resumed = climb(objective, ends.eta[again], owner[again], fixed)
-            for array, new in zip(ends, resumed, strict=True):
-                array[again] = new
-    return ends
+def _resume(
+    objective: Objective, climbs: Climbs, fixed: np.ndarray, chosen: np.ndarray
+) -> None:
+    """Carry on the `chosen` (problems, m) of a table of climbs, in place."""
+    if chosen.any():
+        problem = np.nonzero(chosen)[0]
+        resumed = _climb_past_spikes(objective, climbs.point[chosen], problem, fixed)
+        climbs.overwrite(chosen, resumed)
 
 
 @np.errstate(all="ignore")
-def _spikes(objective: Objective, ends: Climbs, owner: np.ndarray) -> np.ndarray:
-    """The ends whose density at some time dwarfs what the data could resolve.
+def _climb_past_spikes(
+    objective: Objective,
+    starts: np.ndarray,
+    problem: np.ndarray,
+    fixed: np.ndarray,
+    held: np.ndarray | None = None,
+) -> Climbs:
+    """Climb, set spikes aside, and resume the climbs that were given up for them.
 
     Flexible families can pile an unbounded density on one observation. That is
     no estimate, and its height says only where the arithmetic gave out.
     """
-    spikes = (ends.end != End.PEAK) & np.isfinite(ends.value)
-    spikes &= abs(ends.eta).max(axis=1) > 7
-    exact = [term for term in objective.batch.terms if term.kind == "exact"]
-    if not exact or not spikes.any():
-        return np.zeros_like(spikes)
-    t = exact[0].columns[0]
-    t = t[owner[spikes]] if len(t) > 1 else t
-    log_density = kernel(objective.family, "exact", 0)(
-        *ends.eta[spikes].T[..., None], t
-    )
-    spacing = np.ptp(t, axis=1) / t.shape[1]
-    spikes[spikes] = log_density[0].max(axis=1) + np.log(spacing) > np.log(1e3)
+    climbs = climb(objective, starts, problem, fixed, held)
+    while (spikes := _spikes(objective, climbs, problem)).any():
+        climbs.value[spikes] = -np.inf
+        climbs.outcome[spikes] = Outcome.SPIKE
+        given_up = climbs.outcome == Outcome.UNFINISHED
+        again = given_up & np.isin(problem, problem[spikes])
+        if again.any():
+            resumed = climb(objective, climbs.point[again], problem[again], fixed)
+            climbs.overwrite(again, resumed)
+    return climbs
+
+
+def _spikes(objective: Objective, climbs: Climbs, problem: np.ndarray) -> np.ndarray:
+    suspect = (climbs.outcome != Outcome.PEAK) & np.isfinite(climbs.value)
+    suspect &= abs(climbs.point).max(axis=1) > _SPIKE_EXTENT
+    spikes = np.zeros_like(suspect)
+    if suspect.any():
+        spikes[suspect] = objective.is_spike(climbs.point[suspect], problem[suspect])
     return spikes
 
 
 @np.errstate(all="ignore")
-def _retrace(
-    objective: Objective, ends: Climbs, is_fixed: np.ndarray, paces: int
+def _walk_back(
+    objective: Objective, climbs: Climbs, fixed: np.ndarray, n_points: int
 ) -> Climbs:
-    """Where the best end lies far out on a level ridge, walk back along it.
+    """Where a leader lies far out on a level ridge, look for higher ground behind it.
 
     A long stride can pass over a low peak at the start of a plateau, from which
-    no gradient leads back. The new climb starts from the highest point of the walk.
+    no gradient leads back. One more climb starts from the highest point of the walk.
     """
-    eta, free = ends.eta[:, 0], ~is_fixed
-    extent = abs(eta[:, free]).max(axis=1, initial=0)
-    owner = np.flatnonzero((ends.end[:, 0] == End.FLAT) & (extent > 5))
-    if not len(owner):
-        return ends
-    eta = eta[owner]
-    hessian = objective.derivatives(eta, owner)[2][:, free][:, :, free]
-    curvature, axes = np.linalg.eigh(np.where(np.isfinite(hessian), hessian, 0))
-    level = along(axes.mT, eta[:, free]) * (abs(curvature) < 1e-4)
-    outwards = np.zeros(eta.shape)
-    outwards[:, free] = along(axes, level)
-    back = 1 - extent[owner, None] ** -np.linspace(0, 1, paces)
-    walk = eta[:, None] - back[:, :, None] * outwards[:, None]
-    values = objective.value(walk.reshape(-1, len(free)), owner.repeat(paces))
-    values = np.nan_to_num(values, nan=-np.inf).reshape(-1, paces)
-    higher = values.max(axis=1) > ends.value[owner, 0] + 1e-5
-    extra = Climbs(*(array[:, :1].copy() for array in ends))
+    leaders = climbs.select(np.s_[:, 0])
+    extent = abs(leaders.point[:, ~fixed]).max(axis=1, initial=0)
+    far_out = (leaders.outcome == Outcome.FLAT) & (extent > _RIDGE_EXTENT)
+    problem = np.flatnonzero(far_out)
+    if not len(problem):
+        return climbs
+
+    points = leaders.point[problem]
+    outwards = _along_the_ridge(objective, points, problem, ~fixed)
+    # The extent falls geometrically to about 1. The walk is (problems, n_points, k).
+    share_back = 1 - extent[problem, None] ** -np.linspace(0, 1, n_points)
+    walk = points[:, None] - share_back[:, :, None] * outwards[:, None]
+    values = objective.value(walk.reshape(-1, len(fixed)), problem.repeat(n_points))
+    values = np.nan_to_num(values, nan=-np.inf).reshape(-1, n_points)
+
+    extra = Climbs(*(array[:, :1].copy() for array in climbs))
     extra.value[:] = -np.inf
-    extra.eta[owner, 0] = walk[np.arange(len(owner)), values.argmax(axis=1)]
-    chosen = np.isin(np.arange(len(extent)), owner[higher])[:, None]
-    _refine(objective, extra, is_fixed, chosen)
-    return _ranked(Climbs(*map(np.hstack, zip(ends, extra, strict=True))))
+    extra.point[problem, 0] = walk[np.arange(len(problem)), values.argmax(axis=1)]
+    higher = np.zeros(extra.value.shape, dtype=bool)
+    higher[problem, 0] = values.max(axis=1) > leaders.value[problem] + _RIDGE_GAIN
+    _resume(objective, extra, fixed, higher)
+    joined = (np.hstack(pair) for pair in zip(climbs, extra, strict=True))
+    return _ranked(Climbs(*joined))
 
 
-def _stages(batch: Batch) -> list[Batch]:
-    """Ever finer stand-ins for the batch, ending with itself."""
-    # Binning spoils the balance between survival and entry terms unless it is fine.
-    sizes = (256,) if batch.is_truncated else (24, 1024)
-    coarse = [batch.coarse(bins) for bins in sizes if batch.width > 3 * bins]
-    return [stage for stage in coarse if stage.width < batch.width] + [batch]
+def _along_the_ridge(
+    objective: Objective, points: np.ndarray, problem: np.ndarray, free: np.ndarray
+) -> np.ndarray:
+    """The projection (m, k) of each point on the level axes of its Hessian."""
+    hessian = objective.derivatives(points, problem)[2][:, free][:, :, free]
+    curvature, axes = np.linalg.eigh(np.where(np.isfinite(hessian), hessian, 0))
+    level = abs(curvature) < _RIDGE_CURVATURE
+    projection = np.zeros(points.shape)
+    projection[:, free] = times(axes, times(axes.mT, points[:, free]) * level)
+    return projection
 
 
-def _ranked(ends: Climbs) -> Climbs:
+def _ranked(climbs: Climbs) -> Climbs:
     """Best first. In a near tie a peak wins, and then the less extreme point."""
-    extent = np.log1p(np.nan_to_num(abs(ends.eta), posinf=0).max(axis=2))
-    merit = ends.value + 1e-6 * (ends.end == End.PEAK) - 1e-7 * extent
+    extent = np.log1p(np.nan_to_num(abs(climbs.point), posinf=0).max(axis=2))
+    is_peak = climbs.outcome == Outcome.PEAK
+    merit = climbs.value + _PEAK_BONUS * is_peak - _EXTENT_PENALTY * extent
     order = np.argsort(-merit, axis=1, kind="stable")
     problem = np.arange(len(order))[:, None]
-    return Climbs(*(array[problem, order] for array in ends))
+    return climbs.select((problem, order))
 
 
 @np.errstate(invalid="ignore")
-def _contenders(ends: Climbs, stage: Batch) -> np.ndarray:
-    """Choose the ends worth refining, and strike out the rest."""
-    distinct = ~(-np.diff(ends.value, axis=1, prepend=np.inf) < 1e-4)
-    chosen = distinct & np.isfinite(ends.value)
-    behind = ends.value[:, :1] - ends.value
-    if stage.width > 10_000:  # the stage before was fine enough to rank them
-        chosen &= behind < 0.1
+def _contenders(climbs: Climbs, n_points: int) -> tuple[np.ndarray, np.ndarray]:
+    """The climbs worth resuming on a stage of `n_points`, and those to strike out."""
+    repeated = -np.diff(climbs.value, axis=1, prepend=np.inf) < _SAME_VALUE
+    behind = climbs.value[:, :1] - climbs.value
+    already_fine = n_points > _LARGE_STAGE
+    if already_fine:
+        may_win = behind < _FINE_MARGIN
     else:
-        chosen &= (behind < 2 + 1e-3 * abs(ends.value)) | (ends.end == End.PEAK)
-    chosen &= np.cumsum(chosen, axis=1) <= 6
-    ends.value[~chosen & ((stage.width <= 10_000) | ~distinct)] = -np.inf
-    return chosen
-
-
-def _refine(
-    objective: Objective, ends: Climbs, is_fixed: np.ndarray, chosen: np.ndarray
-) -> None:
-    if chosen.any():
-        owner = np.nonzero(chosen)[0]
-        refined = _climb_past_spikes(objective, ends.eta[chosen], owner, is_fixed)
-        for array, new in zip(ends, refined, strict=True):
-            array[chosen] = new
+        margin = _COARSE_MARGIN + _COARSE_MARGIN_SHARE * abs(climbs.value)
+        may_win = (behind < margin) | (climbs.outcome == Outcome.PEAK)
+    chosen = may_win & ~repeated & np.isfinite(climbs.value)
+    chosen &= np.cumsum(chosen, axis=1) <= _MAX_CONTENDERS
+    # Values from a fine stage are good enough to stand beside the refined ones.
+    return chosen, repeated if already_fine else ~chosen

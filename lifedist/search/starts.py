@@ -1,103 +1,147 @@
-"""Starting points: the best of many shapes, each moved to where the data are."""
+"""Starting points: the best of many shapes, each moved to where the data are.
+
+One free parameter, the *slider*, moves the distribution along the time axis. The
+space of the other free parameters, the *shapes*, is cut into cells. Each cell holds
+some candidates and supplies one start, which keeps the starts apart.
+"""
 
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from lifedist.distributions.family import Family
 from lifedist.search.batch import Batch
-from lifedist.search.objective import Objective, dimensions, kernel, natural, reaches
-
-# Cells along each axis by the number of shape parameters, in a thorough search
-# and in a light one. Each cell supplies one start, which keeps the starts apart.
-_CELLS = {True: {0: 1, 1: 5, 2: 4, 3: 3}, False: {0: 1, 1: 2, 2: 2, 3: 2}}
-_CANDIDATES = {True: 24, False: 16}
-_MOST_CELLS = 32
+from lifedist.search.coordinates import dimensions, params_at, reaches
+from lifedist.search.criterion import Criterion, kernel
 
 
-def _level(family: Family, free: tuple[bool, ...]) -> int | None:
-    """The free parameter that best moves the distribution along the axis."""
-    own = [family.param_names.index(name) for name in family.components[0].parameters]
-    timed = [i for i in own if dimensions(family)[i]]
-    rest = [i for i in range(len(free)) if i not in own]
-    options = [i for i in timed + own[::-1] + rest[::-1] if free[i]]
-    return options[0] if options else None
+class _Design(NamedTuple):
+    cells_per_axis: tuple[int, ...]  # for 0, 1, 2... shapes; the last for any more
+    max_cells: int
+    candidates: int  # in each cell
 
 
-@lru_cache(maxsize=512)
-def _shapes(
-    family: Family, free: tuple[bool, ...], thorough: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """Candidates by cell, and for each cell the coordinates held at a sub-model."""
-    parameters = list(family.parameters.values())
-    axes = [i for i in range(len(free)) if free[i] and i != _level(family, free)]
-    per_axis, count = _CELLS[thorough].get(len(axes), 2), _CANDIDATES[thorough]
-    count = count if axes else 1
-    rng = np.random.default_rng(0)
-    corners = np.array(list(product(range(per_axis), repeat=len(axes))), dtype=float)
-    corners = rng.permutation(corners)[: _MOST_CELLS if thorough else 6]
-    strata = np.broadcast_to(
-        (np.arange(count)[:, None] + 0.5) / count, (len(corners), count, len(axes))
-    )
-    unit = (corners[:, None, :] + rng.permuted(strata, axis=1)) / per_axis
-    eta = np.zeros((len(corners), count, len(free)))
-    eta[:, :, axes] = 1.2 * np.sinh(3.2 * (2 * unit - 1))
-    eta = np.clip(eta, -reaches(family) / 4, reaches(family) / 4)
+_THOROUGH = _Design(cells_per_axis=(1, 5, 4, 3, 2), max_cells=32, candidates=24)
+_LIGHT = _Design(cells_per_axis=(1, 2), max_cells=6, candidates=16)
 
-    cells, held = list(eta), [np.zeros(len(free), dtype=bool)] * len(eta)
-    neutral = [i for i in axes if parameters[i].neutral is not None]
-    subsets = [[i] for i in neutral] if thorough else []
-    if len(neutral) > 1 or (neutral and not thorough):
-        subsets.append(neutral)
-    for subset in subsets:
-        cell = rng.permutation(eta.reshape(-1, len(free)))[:count]
-        for i in subset:
-            # A neutral value at the end of the range is approached, not reached.
-            cell[:, i] = max(
-                parameters[i].transform.coordinate(parameters[i].neutral), -12
-            )
-        cells.append(cell)
-        held.append(np.isin(np.arange(len(free)), subset))
-    return np.array(cells), np.array(held)
-
-
-def _locate(family: Family, batch: Batch, eta: np.ndarray, free: np.ndarray) -> None:
-    """Move each candidate until its CDF passes through the sample's pivot."""
-    t, z = batch.pivot[:, None, None], batch.pivot_odds[:, None, None]
-    dimension, level = dimensions(family), _level(family, tuple(free))
-    if family.is_scale_family and free[dimension != 0].all():
-        chain = family.chain(natural(family, np.moveaxis(eta, -1, 0)))
-        eta += (t - chain.inverse(z + np.zeros(eta.shape[:-1])))[..., None] * dimension
-    elif level is not None:
-        odds, columns = kernel(family, "odds", 0), list(np.moveaxis(eta, -1, 0).copy())
-
-        def excess(y: np.ndarray) -> np.ndarray:
-            columns[level] = np.sinh(y)
-            return odds(*columns, t)[0] - z
-
-        half = np.arcsinh(reaches(family)[level])
-        y = np.zeros(eta.shape[:-1])
-        rising = excess(y + 1) >= excess(y - 1)
-        for _ in range(14):
-            half /= 2
-            y += np.where((excess(y) < 0) == rising, half, -half)
-        eta[..., level] = np.sinh(y)
+# A shape's coordinate is _SPREAD * sinh(_TAIL * u) for u evenly spread over (-1, 1):
+# half of the candidates lie within 2.9 of 0, and the farthest near 15.
+_SPREAD, _TAIL = 1.2, 3.2
+_SHARE_OF_REACH = 0.25  # a candidate leaves its climb room to go further
+_NEAR_THE_END = -12  # the coordinate for a neutral value at the low end of its range
+_BISECTIONS = 14  # place the slider to about 0.001, which is ample for a start
+_RANKING_BINS = 6  # a stand-in this rough suffices to rank the candidates of a cell
 
 
 @np.errstate(all="ignore")
-def starts(
+def choose_starts(
     family: Family, batch: Batch, fixed: np.ndarray, thorough: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Starts for each row of `fixed`, and the coordinates that each holds at first."""
+    """Starts (problems, cells, k), and the coordinates (cells, k) held at first.
+
+    `fixed` (problems, k) has NaN for a free coordinate.
+    """
     free = np.isnan(fixed[0])
-    shapes, held = _shapes(family, tuple(free), thorough)
-    eta = np.where(free, shapes, fixed[:, None, None, :])
-    _locate(family, batch, eta, free)
-    owner = np.repeat(np.arange(len(eta)), eta[0, ..., 0].size)
-    rough = batch if batch.is_truncated else batch.coarse(6)
-    values = Objective(family, rough).value(eta.reshape(len(owner), -1), owner)
-    values = np.where(np.isfinite(values), values, -np.inf).reshape(eta.shape[:-1])
-    values[(free & (abs(eta) > reaches(family))).any(axis=-1)] = -np.inf
+    shapes, held = _candidates(family, tuple(free), thorough)
+    points = np.where(free, shapes, fixed[:, None, None, :])
+    _slide_to_data(family, batch, points, free)
+
+    problems, cells, candidates, k = points.shape
+    problem = np.repeat(np.arange(problems), cells * candidates)
+    rough = batch if batch.has_late_entry else batch.stand_in(_RANKING_BINS)
+    values = Criterion(family, rough).value(points.reshape(-1, k), problem)
+    values = values.reshape(problems, cells, candidates)
+    out_of_reach = (free & (abs(points) > reaches(family))).any(axis=-1)
+    values[out_of_reach | ~np.isfinite(values)] = -np.inf
     best = values.argmax(axis=2)[:, :, None, None]
-    return np.take_along_axis(eta, best, axis=2)[:, :, 0], held
+    return np.take_along_axis(points, best, axis=2)[:, :, 0], held
+
+
+def _slider(family: Family, free: tuple[bool, ...]) -> int | None:
+    """The free parameter that best moves the distribution along the axis."""
+    baseline = family.components[0]
+    own = [family.param_names.index(name) for name in baseline.parameters]
+    with_unit = [i for i in own if dimensions(family)[i]]
+    others = [i for i in range(len(free)) if i not in own]
+    by_preference = with_unit + own[::-1] + others[::-1]
+    return next((i for i in by_preference if free[i]), None)
+
+
+@lru_cache(maxsize=512)
+def _candidates(
+    family: Family, free: tuple[bool, ...], thorough: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points (cells, candidates, k), and the coordinates (cells, k) held at first.
+
+    After the cells of the grid comes one for each sub-model, in which some shapes
+    are held at their neutral values.
+    """
+    k, parameters = len(free), list(family.parameters.values())
+    shapes = [i for i in range(k) if free[i] and i != _slider(family, free)]
+    rng = np.random.default_rng(0)
+    unit = _latin_hypercubes(len(shapes), _THOROUGH if thorough else _LIGHT, rng)
+    n_cells, count, _ = unit.shape
+    grid = np.zeros((n_cells, count, k))
+    grid[:, :, shapes] = _SPREAD * np.sinh(_TAIL * (2 * unit - 1))
+    limit = _SHARE_OF_REACH * reaches(family)
+    grid = np.clip(grid, -limit, limit)
+
+    cells, held = list(grid), [np.zeros(k, dtype=bool)] * n_cells
+    neutral = [i for i in shapes if parameters[i].neutral is not None]
+    sub_models = [[i] for i in neutral] if thorough else []
+    if neutral and neutral not in sub_models:
+        sub_models.append(neutral)
+    for sub_model in sub_models:
+        cell = rng.permutation(grid.reshape(-1, k))[:count]
+        for i in sub_model:
+            coordinate = parameters[i].transform.coordinate(parameters[i].neutral)
+            cell[:, i] = max(coordinate, _NEAR_THE_END)
+        cells.append(cell)
+        held.append(np.isin(np.arange(k), sub_model))
+    return np.array(cells), np.array(held)
+
+
+def _latin_hypercubes(
+    axes: int, design: _Design, rng: np.random.Generator
+) -> np.ndarray:
+    """Points (cells, candidates, axes) of the unit cube, evenly spread in each cell."""
+    per_axis = design.cells_per_axis[min(axes, len(design.cells_per_axis) - 1)]
+    count = design.candidates if axes else 1
+    corners = np.array(list(product(range(per_axis), repeat=axes)), dtype=float)
+    corners = rng.permutation(corners)[: design.max_cells]
+    midpoints = (np.arange(count)[:, None] + 0.5) / count
+    strata = np.broadcast_to(midpoints, (len(corners), count, axes))
+    return (corners[:, None, :] + rng.permuted(strata, axis=1)) / per_axis
+
+
+def _slide_to_data(
+    family: Family, batch: Batch, points: np.ndarray, free: np.ndarray
+) -> None:
+    """Move `points` (problems, cells, candidates, k) until each CDF meets the data's.
+
+    They meet at the sample's median failure time.
+    """
+    t, z = batch.median_log_time[:, None, None], batch.median_log_odds[:, None, None]
+    by_coordinate = np.moveaxis(points, -1, 0)
+    dimension, slider = dimensions(family), _slider(family, tuple(free))
+    if family.is_scale_family and free[dimension != 0].all():
+        chain = family.chain(params_at(family, by_coordinate))
+        shortfall = t - chain.inverse(z + np.zeros(points.shape[:-1]))
+        points += shortfall[..., None] * dimension
+    elif slider is not None:
+        log_odds, columns = kernel(family, "odds", 0), list(by_coordinate.copy())
+
+        def excess(y: np.ndarray) -> np.ndarray:
+            columns[slider] = np.sinh(y)
+            return log_odds(*columns, t)[0] - z
+
+        # Bisect for y = asinh(coordinate), which crosses the whole reach quickly.
+        y = np.zeros(points.shape[:-1])
+        rising = excess(y + 1) >= excess(y - 1)
+        half_width = np.arcsinh(reaches(family)[slider])
+        for _ in range(_BISECTIONS):
+            half_width /= 2
+            y += np.where((excess(y) < 0) == rising, half_width, -half_width)
+        points[..., slider] = np.sinh(y)

@@ -164,7 +164,6 @@ def jobs(n_jobs):
         ld.simulate(dist, [15], 600, seed=3, n_jobs=n_jobs),
         ld.gof(ld.fit(KINDS["right"](), "weibull"), 300, seed=3, n_jobs=n_jobs),
         ld.fit_many(WEIBULL.rvs((300, 10), 0), "gamma", n_jobs=n_jobs),
-        ld.fit_many(WEIBULL.rvs((300, 500), 0), "weibull", n_jobs=n_jobs),  # via a file
     ]
 
 

@@ -1,0 +1,260 @@
+"""The finished estimate from one sample, which is all that the search hands over."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lifedist import records
+from lifedist.distributions.family import Family
+from lifedist.sample import Sample
+from lifedist.search import diagnosis
+from lifedist.search.batch import METHODS, Batch, Rows
+from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.coordinates import at_reach, rescaled, slopes
+from lifedist.search.estimator import Effort, Estimator
+from lifedist.search.likelihood import Likelihood
+
+_PEAK_DECREMENT = 1e-3  # squared standard errors from the top; further is no peak
+_SAME_FIT = 0.01  # log-likelihoods this close belong to the same distribution
+
+# The fields that a record holds as they are, and what it keeps if it was worked out.
+_PLAIN = (
+    "sample",
+    "status",
+    "params",
+    "llf",
+    "point",
+    "point_covariance",
+    "searched",
+    "log_unit",
+)
+_WORKED_OUT = ("runaway", "limit")
+
+
+class Maximum(NamedTuple):
+    llf: float
+    status: str
+    params: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Immutable. The costlier properties follow from the fields, on first use."""
+
+    estimator: Estimator
+    sample: Sample
+    status: str  # "interior", "boundary" or "unidentified"
+    params: np.ndarray  # (k,)
+    llf: float
+    point: np.ndarray  # (k,): the coordinates of `params`
+    point_covariance: np.ndarray  # (k, k): 0 if fixed; else NaN unless `has_errors`
+    searched: bool  # False for one climb from a given start
+    climbs: Climbs  # all that the search found, best first, in the unit of `batch`
+    log_unit: float  # the logarithm of that unit
+
+    def __post_init__(self) -> None:
+        for array in (self.params, self.point, self.point_covariance, *self.climbs):
+            array.flags.writeable = False
+
+    @property
+    def family(self) -> Family:
+        return self.estimator.family
+
+    @property
+    def named_params(self) -> dict[str, float]:
+        return dict(zip(self.family.param_names, self.params.tolist(), strict=True))
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether the curvature of the likelihood gives standard errors."""
+        return self.status == "interior" and self.estimator.method == "mle"
+
+    @property
+    def errors(self) -> np.ndarray:
+        """The standard errors (k,) of the parameters."""
+        slope = slopes(self.family, self.params)
+        return np.sqrt(np.diag(self.point_covariance)) * slope
+
+    @property
+    @np.errstate(over="ignore")
+    def covariance(self) -> np.ndarray:
+        """The covariance (k, k) of the parameters."""
+        slope = slopes(self.family, self.params)
+        return self.point_covariance * slope * slope[:, None]
+
+    @property
+    def met_a_spike(self) -> bool:
+        return bool(np.any(self.climbs.outcome == Outcome.SPIKE))
+
+    @property
+    def stopped_at_reach(self) -> bool:
+        """Whether some coordinate went as far as floating point allows."""
+        return bool(at_reach(self.family, self.climbs.point[0]).any())
+
+    @cached_property
+    def batch(self) -> Batch:
+        """The sample as the search saw it."""
+        return self.estimator.batch(_rows(self.sample, self.estimator.method))
+
+    @cached_property
+    def runaway(self) -> Mapping[str, float]:
+        """At a boundary, the end of its range to which each parameter runs."""
+        if self.status != "boundary":
+            return {}
+        best, free = self.climbs.point[0], self.estimator.free
+        return diagnosis.runaway(self.family, self.batch, best, free)
+
+    @cached_property
+    def limit(self) -> str | None:
+        """At a boundary, the name of the limiting family, if it is known."""
+        for name, route in self.family.limits.items():
+            if route == self.runaway:
+                return name
+            if route.items() <= self.runaway.items() and self._fits_as(name):
+                return name
+        return None
+
+    def _fits_as(self, name: str) -> bool:
+        """Whether a family fits as this one does, although more parameters drift."""
+        try:
+            estimator = Estimator.checked(name, None, self.estimator.method)
+            limiting = find_estimate(estimator, self.sample)
+        except ValueError:
+            return False
+        return abs(limiting.llf - self.llf) < _SAME_FIT
+
+    @cached_property
+    def other_maxima(self) -> tuple[Maximum, ...]:
+        """The lower peaks and edges that the search came upon, highest first."""
+        estimator, likelihood = self.estimator, Likelihood(self.family, self.sample)
+        status = diagnosis.statuses(self.climbs, estimator.free)
+        points = rescaled(self.family, self.climbs.point, self.log_unit)
+        values = estimator.values_at(points)
+        maxima = []
+        for i in diagnosis.other_maxima(self.climbs, status):
+            params = estimator.checked_params(values[i], "params")
+            maxima.append(Maximum(likelihood.by_row(params).sum(), status[i], params))
+        return tuple(maxima)
+
+    def record(self) -> records.Record:
+        """What a stored result or profile holds of it."""
+        known = {name: vars(self)[name] for name in _WORKED_OUT if name in vars(self)}
+        fields = {name: getattr(self, name) for name in _PLAIN}
+        fields |= {
+            "family": self.family,
+            "fixed": self.estimator.fixed,
+            "method": self.estimator.method,
+            "climbs": tuple(self.climbs),
+            "known": known,
+        }
+        return records.stamped("estimate", fields)
+
+    @classmethod
+    def from_record(cls, stored: records.Record) -> "Estimate":
+        record = records.upgraded("estimate", stored)
+        estimate = cls(
+            estimator=Estimator(record["family"], record["fixed"], record["method"]),
+            climbs=Climbs(*record["climbs"]),
+            **{name: record[name] for name in _PLAIN},
+        )
+        vars(estimate).update(record["known"])
+        return estimate
+
+
+def find_estimate(
+    estimator: Estimator, sample: Sample, start: object = None
+) -> Estimate:
+    """Search one sample, from `start` alone if it is given, or say why that failed."""
+    family, free = estimator.family, estimator.free
+    likelihood = Likelihood(family, sample)
+    by_likelihood = estimator.method == "mle"
+    rows = likelihood.rows if by_likelihood else _rows(sample, estimator.method)
+    searched = start is None
+    effort: Effort = "thorough" if searched else "local"
+    given = None if searched else estimator.checked_params(start, "start")
+
+    batch = estimator.batch(rows)
+    climbs = estimator.search(batch, effort, given).select(0)
+    status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
+    if status == "failed":
+        raise ValueError(_why_failed(estimator, rows, climbs, searched))
+
+    point = rescaled(family, climbs.point[0], batch.log_unit[0])
+    covariance = np.where(np.outer(free, free), np.nan, 0.0)
+    if status == "interior" and by_likelihood:
+        try:
+            point, covariance[np.ix_(free, free)] = _polished(likelihood, point, free)
+        except np.linalg.LinAlgError:  # the peak's curvature was rounding error
+            climbs.outcome[0] = Outcome.FLAT
+            status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
+
+    params = estimator.values_at(point)
+    llf = likelihood.by_row(estimator.checked_params(params, "params")).sum()
+    return Estimate(
+        estimator=estimator,
+        sample=sample,
+        status=status,
+        params=params,
+        llf=float(llf),
+        point=point,
+        point_covariance=covariance,
+        searched=searched,
+        climbs=climbs,
+        log_unit=float(batch.log_unit[0]),
+    )
+
+
+def _rows(sample: Sample, method: str) -> Rows:
+    if method == "mle":
+        return Rows.of(sample)
+    sample.require_complete(f"estimation by {METHODS[method]}")
+    return Rows.complete(sample.values[None])
+
+
+def _polished(
+    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A peak after one more Newton step, and the free coordinates' covariance there.
+
+    The search worked on rescaled and rounded times. This step is on the times as given.
+    """
+    point = point.copy()
+    point[free] += _newton_step(likelihood, point, free)[0]
+    return point, _newton_step(likelihood, point, free)[1]
+
+
+def _newton_step(
+    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The step and the inverse information. Raises LinAlgError away from a peak."""
+    gradient, hessian = likelihood.derivatives_at(point)
+    gradient, information = gradient[free], -hessian[np.ix_(free, free)]
+    root = np.linalg.inv(np.linalg.cholesky(information))
+    covariance = root.T @ root
+    if not gradient @ covariance @ gradient < _PEAK_DECREMENT:
+        raise np.linalg.LinAlgError("not at a peak")
+    return covariance @ gradient, covariance
+
+
+def _why_failed(
+    estimator: Estimator, rows: Rows, climbs: Climbs, searched: bool
+) -> str:
+    name = estimator.family.name
+    reason = diagnosis.no_maximum(rows, estimator.n_free)[0]
+    if not reason and np.any(climbs.outcome == Outcome.SPIKE):
+        reason = (
+            "the likelihood is unbounded, because the density can form an ever "
+            "narrower spike on one observation, and the search found nothing else"
+        )
+    if reason:
+        return f"no maximum exists for {name}: {reason}"
+    trouble = (
+        "did not converge"
+        if np.isfinite(climbs.value[0])
+        else "found the likelihood to be zero, or beyond the range of a double"
+    )
+    advice = "" if searched else " from this start; try it without one"
+    return f"the fit of {name} {trouble}{advice}"
