@@ -33,6 +33,7 @@ refresh: .venv/installed
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 # The peers need an older pandas than the book, so they have their own environment.

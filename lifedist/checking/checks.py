@@ -4,9 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from html import escape
 from numbers import Real
 from typing import Any
 
@@ -23,6 +21,7 @@ from lifedist.checking.formulas import (
     flat_directions,
     odds,
 )
+from lifedist.checking.report import WORDS, Report, listed
 from lifedist.distributions import catalogue
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
@@ -30,7 +29,6 @@ from lifedist.distributions.family import Family
 _Point = dict[str, Any]
 _Typed = Mapping[str, Callable[..., Any]]
 
-_WORDS = {"cdf": "CDF", "pdf": "density", "quantile": "quantile"}
 _METHODS = {"cdf": "cdf", "pdf": "pdf", "quantile": "ppf"}
 # Each test is named after the formulas that it involves.
 _TESTS = {
@@ -41,86 +39,6 @@ _TESTS = {
     ("quantile", "cdf"): Formulas.quantile_inverts,
     ("quantile", "pdf"): Formulas.quantile_fits_density,
 }
-
-
-@dataclass(frozen=True, repr=False)
-class Report:
-    """The outcome of `lifedist.check`: true if every check passed."""
-
-    _findings: Mapping[tuple[str, ...], Finding]
-
-    def __bool__(self) -> bool:
-        return all(finding.passed for finding in self._findings.values())
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row for each check, with the columns `passed` and `finding`."""
-        names = [" vs ".join(key) for key in self._findings]
-        return pd.DataFrame(
-            self._findings.values(),
-            pd.Index(names, name="check"),
-            ["passed", "finding"],
-        )
-
-    def _blame(self) -> tuple[set[str], set[str]]:
-        """The formulas that are wrong, and those in a dispute that nothing settles."""
-        failed = [set(key) for key, f in self._findings.items() if not f.passed]
-        pairs = [key for key, f in self._findings.items() if f.passed and len(key) == 2]
-        wrong = {name for key in failed if len(key) == 1 for name in key}
-        vouched = {"family", *(name for key in pairs for name in key)} - wrong
-        disputes = [key for key in failed if "family" in key or not key & wrong]
-        wrong.update(*(key - vouched for key in disputes if key & vouched))
-        for key in disputes:
-            if "family" in key:  # formulas may agree and still be another family's
-                wrong |= key
-        open_ = set().union(*(key for key in disputes if not key & wrong))
-        return wrong & _WORDS.keys(), open_
-
-    @property
-    def suspects(self) -> tuple[str, ...]:
-        """Which of "cdf", "pdf" and "quantile" are wrong, or may be."""
-        return tuple(name for name in _WORDS if name in set.union(*self._blame()))
-
-    @property
-    def conclusion(self) -> str:
-        """The outcome in a sentence."""
-        wrong, open_ = (
-            _listed([f"the {word}" for name, word in _WORDS.items() if name in names])
-            for names in self._blame()
-        )
-        failed = {key[0] for key, f in self._findings.items() if not f.passed}
-        clauses = {
-            f"the fault lies in {wrong}": wrong,
-            f"{open_} disagree": open_,
-            "a step's log_density is wrong": "likelihood" in failed,
-            "the parameters fail the test of identifiability": "parameters" in failed,
-        }
-        found = [clause for clause, applies in clauses.items() if applies]
-        text = "; ".join(found) or "every check passed"
-        return f"{text[0].upper()}{text[1:]}."
-
-    def _rows(self) -> Iterator[tuple[str, str, str]]:
-        for name, passed, sentence in self.table.itertuples():
-            yield "✓" if passed else "✗", name, sentence
-
-    def __repr__(self) -> str:
-        width = max(map(len, self.table.index))
-        lines = [f"{mark} {name:{width}}  {text}" for mark, name, text in self._rows()]
-        return "\n".join([*lines, self.conclusion])
-
-    def _repr_html_(self) -> str:
-        cell = '<td style="text-align: left; white-space: normal">{}</td>'
-        rows = ""
-        for mark, name, sentence in self._rows():
-            style = "{}" if mark == "✓" else "<strong>{}</strong>"
-            texts = (style.format(escape(text)) for text in (mark, name, sentence))
-            rows += f"<tr>{''.join(map(cell.format, texts))}</tr>"
-        caption = f"<caption>{escape(self.conclusion)}</caption>"
-        return f"<table>{caption}<tbody>{rows}</tbody></table>"
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _real(values: Any) -> np.ndarray:
@@ -212,7 +130,7 @@ def _against_family(
             "quantile": lambda q: odds(dist.cdf(q)),
         }
         values = curve(at), getattr(dist, _METHODS[label])(at)
-        words = _WORDS[label], "family's"
+        words = WORDS[label], "family's"
         scale = scales.get(label, np.positive)
         yield (label, "family"), compared(*values, *words, argument, at, scale)
 
@@ -249,9 +167,9 @@ def _identified(
     names = np.array(list(points[0]))[(abs(directions) > 1e-4).any(axis=0)].tolist()
     left = len(names) - len(directions)
     if not left:
-        return Finding(False, f"the distribution does not depend on {_listed(names)}")
+        return Finding(False, f"the distribution does not depend on {listed(names)}")
     combinations = "one combination" if left == 1 else f"{left} combinations"
-    return Finding(False, f"{_listed(names)} act only through {combinations}")
+    return Finding(False, f"{listed(names)} act only through {combinations}")
 
 
 def _typed_identified(

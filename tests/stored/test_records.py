@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 import specimens
 
 import lifedist as ld
+from lifedist import records
 
 ARCHIVES = {
     p.stem: zipfile.ZipFile(io.BytesIO(p.read_bytes()))
@@ -63,3 +65,75 @@ def test_attributes_that_a_user_added_are_kept():
     result = released("fit_labelled")
     for twin in (result, pickle.loads(pickle.dumps(result))):
         assert (twin.label, twin.sample.batch) == ("trial 7", "B")
+
+
+def test_opening_and_summarising_a_result_searches_nothing(monkeypatch):
+    fresh = ld.fit(ld.datasets.load("glass_fibres"), specimens.PGR)
+    summary, stored = str(fresh.summary()), pickle.dumps(fresh)
+    monkeypatch.delattr("lifedist.search.estimator.maximise")
+    for result in (pickle.loads(stored), released("fit_boundary_explained")):
+        assert result.limit == "weibull"
+    assert str(pickle.loads(stored).summary()) == summary
+    with pytest.raises(NameError, match="maximise"):
+        fresh.model.fit()
+
+
+def test_a_reopened_result_goes_on_exactly_as_the_original():
+    result = ld.fit(ld.datasets.load("carbon_fibres"), specimens.PGR)
+    twin = pickle.loads(pickle.dumps(result))
+    assert twin.sample is twin.model.sample
+    assert twin.maxima.equals(result.maxima)
+    assert twin.band("sf", [2]).equals(result.band("sf", [2]))
+    assert twin.profile("beta").intervals() == result.profile("beta").intervals()
+
+
+def test_pickles_name_only_the_classes_that_must_stay():
+    named = set()
+
+    class Listing(pickle.Unpickler):
+        def find_class(self, module, name):
+            if not module.startswith(("numpy", "builtins")):
+                named.add(name)
+            return super().find_class(module, name)
+
+    for name in ("fit_used", "profile_surveyed", "dist_order_statistic"):
+        Listing(io.BytesIO(pickle.dumps(released(name)))).load()
+    assert named - set(ld.__all__) == {"_imported"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [("sample", "sample"), ("family", "dist"), ("estimate", "fit"), ("result", "fit")],
+)
+def test_a_record_from_a_later_release_is_refused(kind, name, monkeypatch):
+    thing = released(name)
+    with monkeypatch.context() as later:
+        later.setitem(records._UPGRADES, kind, [*records._UPGRADES[kind], dict])
+        stored = pickle.dumps(thing)
+    with pytest.raises(ValueError, match=f"this {kind} was stored by a later release"):
+        pickle.loads(stored)
+
+
+def test_an_opened_sample_and_estimate_are_read_only():
+    result = released("fit")
+    for array in (result.sample.lower, result.estimate.params):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 1
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "inference.sample.Sample",
+        "inference.sample.RowError",
+        "inference.checking.check",
+        "inference.model.fit",
+        "inference.result.FitResult",
+        "inference.profile.Profile",
+        "distributions.distribution.Distribution",
+        "distributions.catalogue.family",
+    ],
+)
+def test_released_module_paths(path):
+    module, name = f"lifedist.{path}".rsplit(".", 1)
+    assert getattr(import_module(module), name) is getattr(ld, name)
