@@ -17,7 +17,8 @@ from lifedist.sample import Sample
 
 _DEFAULT: tuple[str | Family, ...] = (*PAPERS, "weibull", "gamma", "lognormal")
 _CRITERIA = ["llf", "aic", "aicc", "bic", "hqic"]
-_COLUMNS = ["k", *_CRITERIA, "delta_aic", "weight", "ks", "cvm", "ad", "status", "note"]
+_WORDS = ["status", "note", "caution"]
+_COLUMNS = ["k", *_CRITERIA, "delta_aic", "weight", "ks", "cvm", "ad", *_WORDS]
 
 
 def _row(sample: Sample, candidate: Family) -> dict[str, Any]:
@@ -25,12 +26,13 @@ def _row(sample: Sample, candidate: Family) -> dict[str, Any]:
     try:
         result = fit(sample, candidate)
     except Exception as error:  # a user's own family can fail in any way
-        return row | {"status": "failed", "note": str(error)}
+        return row | {"status": "failed", "note": str(error), "caution": ""}
     row |= {name: getattr(result, name) for name in _CRITERIA}
     with suppress(ValueError):  # the distances exist for some kinds of sample only
         statistic = gof_statistics(sample, result.dist)["statistic"]
         row |= {name.lower(): statistic[name] for name in ("KS", "CvM", "AD")}
-    return row | {"status": result.status, "note": note(result.estimate)}
+    words = result.status, note(result.estimate), " ".join(result.cautions)
+    return row | dict(zip(_WORDS, words, strict=True))
 
 
 def compare(
@@ -44,6 +46,7 @@ def compare(
     `weight` is the Akaike weight. The distances `ks`, `cvm` and `ad` are NaN for a
     sample with left or interval censoring or late entry. A family that cannot be
     fitted keeps its row, with the status "failed" and the reason in `note`.
+    `caution` holds the fit's `cautions`, and is empty if there are none.
 
     Examples
     --------

@@ -76,6 +76,15 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
         """The status, in a sentence."""
         return explain(self.estimate)
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Reasons to doubt the fit whatever its status, a sentence each.
+
+        One is a needle of density over one or two observations. Another is having
+        fewer than five failures for each free parameter.
+        """
+        return self.estimate.cautions
+
     @cached_property
     def maxima(self) -> pd.DataFrame:
         """The fit, then the other local maxima that the search came upon.

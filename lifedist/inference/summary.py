@@ -108,6 +108,7 @@ def _parameters(estimate: Estimate, alpha: float) -> SimpleTable:
 
 def _remarks(estimate: Estimate, alpha: float) -> Iterator[str]:
     yield explain(estimate)
+    yield from (f"Caution: {caution}" for caution in estimate.cautions)
     if estimate.other_maxima:
         heights = ", ".join(f"{other.llf:.2f}" for other in estimate.other_maxima)
         yield f"Other local maxima (see .maxima) have log-likelihood {heights}."

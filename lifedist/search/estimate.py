@@ -12,6 +12,7 @@ from lifedist.distributions.family import Family
 from lifedist.sample import Sample
 from lifedist.search import diagnosis
 from lifedist.search.batch import METHODS, Batch, Rows
+from lifedist.search.cautions import cautions
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import at_reach, rescaled, slopes
 from lifedist.search.estimator import Effort, Estimator
@@ -98,6 +99,12 @@ class Estimate:
     def batch(self) -> Batch:
         """The sample as the search saw it."""
         return self.estimator.batch(_rows(self.sample, self.estimator.method))
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Reasons to doubt the estimate whatever its status, a sentence each."""
+        dist, rows = self.family(**self.named_params), Rows.of(self.sample)
+        return tuple(cautions(dist, rows, self.estimator.n_free))
 
     @cached_property
     def runaway(self) -> Mapping[str, float]:
