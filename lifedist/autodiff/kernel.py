@@ -64,8 +64,18 @@ class Kernel:
             )
         self._outputs = [slot_of(output) for output in outputs]
 
-    def __call__(self, *inputs: Any) -> list[np.ndarray]:
-        memory = self._memory.copy()
+    def workspace(self) -> list[Any]:
+        """Room for the intermediate values, which a series of calls may share.
+
+        Each call then replaces the arrays of the last one by one. Freed all at once,
+        they would go back to the system, only to be fetched again.
+        """
+        return self._memory.copy()
+
+    def __call__(
+        self, *inputs: Any, workspace: list[Any] | None = None
+    ) -> list[np.ndarray]:
+        memory = workspace or self.workspace()
         memory[: len(inputs)] = inputs
         for operation, first, second, many, target in self._program:
             if second >= 0:

@@ -16,12 +16,13 @@ from lifedist.inference.intervals import checked_alpha
 from lifedist.inference.parallel import pieces, replicate, require_count, run
 from lifedist.lookup import look_up
 from lifedist.sample import Sample
-from lifedist.search.batch import Rows
+from lifedist.search.batch import Batch, Rows
 from lifedist.search.coordinates import point_of, rescaled, slopes
 from lifedist.search.criterion import Criterion
 from lifedist.search.estimator import Effort, Estimator, Fits
 
 _EFFORTS: dict[str, Effort] = {"truth": "local", "search": "thorough"}
+_DRAWN_TOGETHER = 8192  # few enough for the quantile's many temporaries to stay cached
 
 
 def _fit_piece(
@@ -83,12 +84,11 @@ def fit_many(
 
 
 @np.errstate(all="ignore")
-def _standard_errors(estimator: Estimator, rows: Rows, fits: Fits) -> np.ndarray:
+def _standard_errors(estimator: Estimator, batch: Batch, fits: Fits) -> np.ndarray:
     family, free = estimator.family, estimator.free
     errors = np.full(fits.params.shape, np.nan)
     good = np.flatnonzero(fits.status == "interior")
     if estimator.method == "mle" and len(good):
-        batch = estimator.batch(rows)
         named = dict(zip(family.param_names, fits.params.T, strict=True))
         points = rescaled(family, point_of(family, named).T, -batch.log_unit)
         hessian = Criterion(family, batch).derivatives(points[good], good)[2]
@@ -105,12 +105,14 @@ def _study_piece(
     rng: np.random.Generator,
     count: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    values = dist.rvs((count, n), rng)
+    blocks = np.array_split(range(count), min(count, 1 + count * n // _DRAWN_TOGETHER))
+    values = np.vstack([dist.rvs((len(block), n), rng) for block in blocks])
     if not np.all((values > 0) & (values < np.inf)):
         raise ValueError(f"{dist} gives lifetimes that a double cannot hold")
     rows = Rows.complete(values)
-    fits = estimator.fit_each(rows, effort, dist.params if effort == "local" else None)
-    return fits.params, _standard_errors(estimator, rows, fits), fits.status
+    batch, start = estimator.batch(rows), dist.params if effort == "local" else None
+    fits = estimator.fit_each(rows, effort, start, batch)
+    return fits.params, _standard_errors(estimator, batch, fits), fits.status
 
 
 def _average(values: np.ndarray) -> tuple[float, float]:

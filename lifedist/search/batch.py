@@ -127,10 +127,12 @@ def _median_failure(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """The median failure time, and the log-odds of having failed by then."""
     failed = np.isfinite(rows.upper)
     time = np.where(failed, rows.lower / 2 + rows.upper / 2, rows.lower)
-    order = np.argsort(time, axis=1, kind="stable")
-    time, weights, failed = (
-        np.take_along_axis(a, order, axis=1) for a in (time, rows.weights, failed)
-    )
+    weights = rows.weights
+    if np.any(time[:, 1:] < time[:, :-1]):
+        order = np.argsort(time, axis=1, kind="stable")
+        time, weights, failed = (
+            np.take_along_axis(a, order, axis=1) for a in (time, weights, failed)
+        )
     failures = np.cumsum(weights * failed, axis=1)
     half = failures[:, -1] / 2
     place = np.argmax(failures >= half[:, None], axis=1)[:, None]

@@ -1,6 +1,7 @@
 """A family's criterion on a batch of samples: the `Objective` of an ordinary fit."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,7 @@ class Criterion:
         self.reach = reaches(family)
         self.total_weight = sum(abs(term.weights[0]).sum() for term in batch.terms)
         self.n_points = batch.n_points
-        self._kernels: dict[tuple[str, int], Kernel] = {}  # a family is slow to hash
+        self._programs: dict[tuple[str, int], Callable[..., list[np.ndarray]]] = {}
         # A kernel gives the value, the gradient, and the Hessian's upper triangle.
         k = len(family.param_names)
         places = np.zeros((k, k), dtype=int)
@@ -96,14 +97,16 @@ class Criterion:
             return np.zeros(len(points), dtype=bool)
         t = exact[0].columns[0]
         t = t[problem] if len(t) > 1 else t
-        (log_density,) = self._kernel("exact", 0)(*points.T[..., None], t)
+        (log_density,) = self._program("exact", 0)(*points.T[..., None], t)
         spacing = np.ptp(t, axis=1) / t.shape[1]
         return log_density.max(axis=1) + np.log(spacing) > np.log(_SPIKE_HEIGHT)
 
-    def _kernel(self, kind: str, order: int) -> Kernel:
-        if (kind, order) not in self._kernels:
-            self._kernels[kind, order] = kernel(self._family, kind, order, self._direct)
-        return self._kernels[kind, order]
+    def _program(self, kind: str, order: int) -> Callable[..., list[np.ndarray]]:
+        """A kernel with a workspace of its own."""
+        if (kind, order) not in self._programs:
+            found = kernel(self._family, kind, order, self._direct)
+            self._programs[kind, order] = partial(found, workspace=found.workspace())
+        return self._programs[kind, order]
 
     def _sum(self, points: np.ndarray, problem: np.ndarray, order: int) -> np.ndarray:
         """The kernels' outputs (m, outputs), summed over all terms."""
@@ -120,7 +123,7 @@ class Criterion:
         self, term: Term, points: np.ndarray, problem: np.ndarray, order: int
     ) -> np.ndarray:
         """The same for one term, in blocks of some points by some of its data."""
-        program, n_outputs = self._kernel(term.kind, order), self._n_outputs[order]
+        program, n_outputs = self._program(term.kind, order), self._n_outputs[order]
         n_samples, n = term.weights.shape
         points_per_block = max(1, _BLOCK // n)
         sums = np.zeros((len(points), n_outputs))

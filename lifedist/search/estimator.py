@@ -107,10 +107,17 @@ class Estimator:
         return status
 
     def fit_each(
-        self, rows: Rows, effort: Effort, start: Mapping[str, float] | None
+        self,
+        rows: Rows,
+        effort: Effort,
+        start: Mapping[str, float] | None,
+        batch: Batch | None = None,
     ) -> Fits:
-        """Fit many samples, keeping only the best climb on each."""
-        batch = self.batch(rows)
+        """Fit many samples, keeping only the best climb on each.
+
+        `batch` is that of the rows, if the caller has it already.
+        """
+        batch = batch or self.batch(rows)
         leaders = self.search(batch, effort, start).select(np.s_[:, 0])
         status = self.statuses(rows, leaders)
         if self.method == "mle":
