@@ -8,12 +8,12 @@ def main() -> None:
     # BLAS reads these once, when NumPy is first imported; workers inherit them.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    from . import coverage, report, scaling, searching, study
+    from . import cores, coverage, report, scaling, searching, study
 
     jobs = {
         "search": searching.quality,
         "study": study.one_core,
-        "cores": study.two_cores,
+        "cores": cores.all_cores,
         "fit": searching.speed,
         "scaling": scaling.large_samples,
         "coverage": coverage.bands,

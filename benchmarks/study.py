@@ -1,9 +1,8 @@
-"""The PBX-IR paper's simulation study, started at the truth, on one core and two."""
+"""The PBX-IR paper's simulation study, started at the truth, on one core."""
 
 from collections import Counter
 from functools import partial
 from itertools import product
-from statistics import median
 from time import perf_counter
 
 import numpy as np
@@ -36,11 +35,9 @@ def _draw() -> Cells:
     }
 
 
-def _fit_many(
-    setting: str, rows: np.ndarray, n_jobs: int = 1
-) -> tuple[float, pd.DataFrame]:
+def _fit_many(setting: str, rows: np.ndarray) -> tuple[float, pd.DataFrame]:
     began = perf_counter()
-    fits = ld.fit_many(rows, FAMILY, start=SETTINGS[setting], n_jobs=n_jobs)
+    fits = ld.fit_many(rows, FAMILY, start=SETTINGS[setting])
     return perf_counter() - began, fits
 
 
@@ -99,45 +96,3 @@ def one_core(full: bool) -> Section:
         ratio >= 40 and not total.lower,
     )
     return Section("Simulation study, one core", paragraphs, [target])
-
-
-def _whole_study(cells: Cells, n_jobs: int) -> tuple[float, pd.DataFrame]:
-    runs = [_fit_many(setting, rows, n_jobs) for (setting, _), rows in cells.items()]
-    return sum(seconds for seconds, _ in runs), pd.concat(fits for _, fits in runs)
-
-
-def two_cores(full: bool) -> Section:
-    """No other job fits in parallel, so the first run here starts the workers."""
-    cells, rounds = _draw(), 25 if full else 9
-    cold, parallel = _whole_study(cells, 2)
-    ones, twos = [], []
-    for _ in range(rounds):
-        seconds, serial = _whole_study(cells, 1)
-        ones.append(seconds)
-        twos.append(_whole_study(cells, 2)[0])
-    one, two, same = median(ones), median(twos), serial.equals(parallel)
-    longer = {cell: np.tile(rows, (5, 1)) for cell, rows in cells.items()}
-    gains = [_whole_study(longer, 1)[0] / _whole_study(longer, 2)[0] for _ in range(3)]
-    runs = {
-        "one core": one,
-        "two cores, workers running": two,
-        "two cores, including worker start-up": cold,
-    }
-    paragraphs = [
-        f"The whole study, one call a cell: medians of {rounds} alternating runs, and "
-        "the single run that starts the workers. The results on one core and on two "
-        f"are {'identical' if same else 'NOT identical'}.",
-        table(
-            ["run", "time (s)", "speed-up"],
-            [[run, f"{t:.2f}", f"{one / t:.2f}"] for run, t in runs.items()],
-        ),
-        "With five times the rows in each call, joblib's cost per call matters less, "
-        f"and the speed-up is {median(gains):.2f} (median of three).",
-    ]
-    target = Target(
-        "study on two cores, workers running",
-        "1.6 times one core, same results",
-        f"{one / two:.2f} times ({one / cold:.2f} with start-up)",
-        one / two >= 1.6 and same,
-    )
-    return Section("Simulation study, two cores", paragraphs, [target])
