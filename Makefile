@@ -10,12 +10,21 @@ export JUPYTER_PREFER_ENV_PATH := 1
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-site refresh lint bench clean
+.PHONY: book chapter test test-site refresh lint bench clean
 
 # Execute every notebook and build _build/html; a warning is an error.
 book: .venv/installed
 	rm -rf _build
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
+
+# Update the site, executing only NOTEBOOKS, or else those edited since the last commit.
+EDITED = $(wildcard $(shell git diff --name-only HEAD -- 'chapters/*.ipynb'; \
+	git ls-files --others --exclude-standard 'chapters/*.ipynb'))
+CHOSEN = $(if $(filter file,$(origin NOTEBOOKS)),$(EDITED),$(NOTEBOOKS))
+chapter: .venv/installed
+	LIFEDIST_EXECUTE="$(CHOSEN)" $(BIN)/jupyter-book build --warningiserror --keep-going .
+	@echo "Executed: $(or $(CHOSEN),nothing)."
+	@echo "Other pages do not reflect a change to the package; make book rebuilds them."
 
 # Unit tests, doctests, and every notebook against its stored outputs.
 test: .venv/installed

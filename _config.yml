@@ -20,6 +20,7 @@ sphinx:
   local_extensions:
     generated_pages: chapters/_ext
     notebook_downloads: chapters/_ext
+    one_chapter: chapters/_ext
     round_citations: chapters/_ext
   recursive_update: true
   config:
@@ -46,6 +47,7 @@ sphinx:
       - sphinxcontrib.bibtex
       - generated_pages
       - notebook_downloads
+      - one_chapter
       - round_citations
     html_css_files: [book.css]
     html_show_copyright: false
