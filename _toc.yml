@@ -31,4 +31,5 @@ parts:
       - file: chapters/appendices/performance
       - file: chapters/appendices/instructors
       - file: chapters/appendices/adding_a_paper
+      - file: chapters/appendices/maintainers
       - file: chapters/appendices/bibliography
