@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lifedist.autodiff.symbols import Value
-from lifedist.distributions import expectation
+from lifedist.distributions import conventions, expectation
 from lifedist.distributions.chain import Chain
+from lifedist.distributions.conventions import floats, random_source
 from lifedist.distributions.special import log_logistic_density, softplus
 from lifedist.records import Record, Stored
 
@@ -102,7 +103,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
 
     def _forward(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """The log-odds z and log(dz/dx). Off the support, z is infinite."""
-        x = np.asarray(x, dtype=float)
+        x = floats(x)
         inside = (x > 0) & (x < np.inf)
         t = np.log(np.where(inside, x, 1.0))
         z, log_slope = self.chain.forward(t)
@@ -177,19 +178,33 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
 
     def ppf(self, q: ArrayLike) -> _Result:
         """Quantile: the x with F(x) = q."""
-        return self.quantile_at_log_odds(special.logit(np.asarray(q, dtype=float)))
+        return self.quantile_at_log_odds(special.logit(floats(q)))
 
     def isf(self, q: ArrayLike) -> _Result:
         """Quantile from the upper tail: the x with S(x) = q."""
-        return self.quantile_at_log_odds(-special.logit(np.asarray(q, dtype=float)))
+        return self.quantile_at_log_odds(-special.logit(floats(q)))
+
+    def support(self) -> tuple[_Result, _Result]:
+        """The least and the greatest lifetime."""
+        return self.ppf(np.zeros(self._shape)), self.ppf(np.ones(self._shape))
+
+    def interval(self, confidence: ArrayLike) -> tuple[_Result, _Result]:
+        """The range that holds this probability, with equal tails outside it."""
+        share = floats(confidence)
+        if np.any((share < 0) | (share > 1)):
+            raise ValueError(f"confidence must be from 0 to 1, got {confidence!r}")
+        return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
 
     def rvs(
         self, size: int | tuple[int, ...] | None = None, random_state: Any = None
     ) -> _Result:
-        """Random lifetimes. `random_state` is a seed or a NumPy generator."""
-        if not isinstance(random_state, np.random.RandomState):
-            random_state = np.random.default_rng(random_state)
-        z = random_state.logistic(size=self._shape if size is None else size)
+        """Random lifetimes.
+
+        `random_state` is a seed, or NumPy's `Generator` or `RandomState`. Without
+        one, the draws come from the global state that `np.random.seed` sets.
+        """
+        source = random_source(random_state)
+        z = source.logistic(size=self._shape if size is None else size)
         pairs = zip(self._shape[::-1], z.shape[::-1], strict=False)
         if z.ndim < len(self._shape) or any(n not in (1, m) for n, m in pairs):
             raise ValueError(f"size {size} does not hold parameters of {self._shape}")
@@ -205,9 +220,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
             params = dict(zip(self._params, values[len(arguments) :], strict=True))
             return function(self._family.chain(params), *values[: len(arguments)])
 
-        inputs = np.broadcast(
-            *(np.asarray(a, dtype=float) for a in arguments), *self._params.values()
-        )
+        inputs = np.broadcast(*map(floats, arguments), *self._params.values())
         return np.reshape([single(*values) for values in inputs], inputs.shape)[()]
 
     def moment(self, order: ArrayLike) -> _Result:
@@ -217,7 +230,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
     @_quiet
     def central_moment(self, order: ArrayLike) -> _Result:
         """Central moment E[(X - mean)^order], for a whole order."""
-        if np.any(np.asarray(order) % 1):
+        if np.any(floats(order) % 1):
             raise ValueError(f"order must be a whole number, got {order!r}")
         return self._each(expectation.central_moment, _not_negative(order))
 
@@ -265,6 +278,42 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         """Fourth standardised moment: 3, not 0, for a normal shape."""
         return self._each(expectation.standardised_moment, 4)
 
+    def stats(self, moments: str = "mv") -> _Result:
+        """Those of the mean, variance, skewness and kurtosis named from "mvsk".
+
+        As in SciPy they come in that order, and the kurtosis is the excess over 3.
+        """
+        if not set(moments) <= set("mvsk"):
+            raise ValueError(f"moments must be letters of 'mvsk', got {moments!r}")
+        ways = self.mean, self.var, self.skewness, lambda: self.kurtosis() - 3
+        found = [way() for key, way in zip("mvsk", ways, strict=True) if key in moments]
+        return found[0] if len(found) == 1 else tuple(found)
+
+    @_quiet
+    def expect(
+        self,
+        func: Callable[[float], Any] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **kwds: Any,
+    ) -> _Result:
+        """The integral of func(x) f(x) from `lb` to `ub`; by default, the mean.
+
+        `conditional` divides it by the probability of that range. Other keywords
+        go to `scipy.integrate.quad`.
+        """
+        self.require_single("expect")
+        low = float(self.log_odds(0 if lb is None else lb))
+        high = float(self.log_odds(np.inf if ub is None else ub))
+        if func is None and high == np.inf and self.mean() == np.inf:
+            return np.inf
+        sign = -1 if low > high and not conditional else 1
+        low, high = np.sort([low, high])
+        return sign * conventions.expect(
+            func or float, self.quantile_at_log_odds, low, high, conditional, kwds
+        )
+
     def median(self) -> _Result:
         """Median."""
         return self.ppf(0.5)
@@ -305,8 +354,8 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         return f"{self._family.name}({self._listing()})"
 
     def _repr_html_(self) -> str:
-        title = escape(self._family.title)
-        return f"<p><strong>{title}</strong> distribution: {self._listing()}</p>"
+        title, listing = escape(self._family.title), escape(self._listing())
+        return f"<p><strong>{title}</strong> distribution: {listing}</p>"
 
 
 def _not_negative(order: ArrayLike) -> ArrayLike:
