@@ -3,12 +3,16 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, wrap_non_picklable_objects
+from joblib.parallel import get_active_backend
 from tqdm import tqdm
+
+from lifedist.distributions.conventions import random_generator
 
 _DELAY = 2  # seconds before a progress bar appears
 _MAX_VALUES = 2**18  # in a piece, to bound the memory that its search uses
@@ -43,9 +47,15 @@ def run(
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     watched = in_notebook or (sys.stderr and sys.stderr.isatty())
     shown = os.environ.get("LIFEDIST_PROGRESS", "1" if watched else "0") != "0"
+    calls = [partial(work, *task) for task in tasks]
+    form = "generator"
+    if not getattr(get_active_backend()[0], "supports_return_generator", False):
+        # joblib's multiprocessing backend reports only at the end, and its plain
+        # pickle cannot carry a family that was defined in a function or a notebook.
+        form, calls = "list", [wrap_non_picklable_objects(call) for call in calls]
     # A piece is large enough to go alone, and too small to be worth a mapped file.
-    parallel = Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
-    results = parallel(delayed(work)(*task) for task in tasks)
+    parallel = Parallel(n_jobs, return_as=form, batch_size=1, max_nbytes=None)
+    results = parallel(delayed(call)() for call in calls)
     return list(
         tqdm(results, label, len(tasks), leave=False, delay=_DELAY, disable=not shown)
     )
@@ -61,7 +71,7 @@ def replicate(
 ) -> list[np.ndarray]:
     """Run `work(generator, count)` on pieces, each with its own random stream."""
     parts = pieces(require_count(replicates, "replicates"), width)
-    streams = np.random.default_rng(seed).spawn(len(parts))
+    streams = random_generator(seed).spawn(len(parts))
     tasks = [(rng, p.stop - p.start) for rng, p in zip(streams, parts, strict=True)]
     results = run(work, tasks, n_jobs, label)
     return [np.concatenate(arrays) for arrays in zip(*results, strict=True)]

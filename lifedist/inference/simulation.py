@@ -9,13 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
+from lifedist.distributions.conventions import random_generator
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
 from lifedist.inference.information import expected_information
 from lifedist.inference.intervals import checked_alpha
 from lifedist.inference.parallel import pieces, replicate, require_count, run
 from lifedist.lookup import look_up
-from lifedist.sample import Sample
+from lifedist.sample import RowError, Sample
 from lifedist.search.batch import Batch, Rows
 from lifedist.search.coordinates import point_of, rescaled, slopes
 from lifedist.search.criterion import Criterion
@@ -40,6 +41,12 @@ def _checked_samples(samples: ArrayLike) -> np.ndarray:
         raise ValueError(shape) from None
     if table.ndim != 2 or not table.size:
         raise ValueError(f"{shape}; got shape {table.shape}")
+    if table.dtype.kind in "mM":
+        raise ValueError("samples hold dates or durations; convert them to numbers")
+    masked = np.argwhere(np.ma.getmask(np.ma.asarray(samples)))
+    if len(masked):
+        i, row = masked[0]
+        raise ValueError(f"sample {i}, {RowError(row, 'time is missing (masked)')}")
     numeric = table.dtype.kind in "iuf"
     fine = ((table > 0) & (table < np.inf)).all(axis=1) if numeric else [0] * len(table)
     for i in np.flatnonzero(np.logical_not(fine)):
@@ -203,7 +210,7 @@ def simulate(
     if not lengths or len(set(lengths)) < len(lengths):
         raise ValueError(f"sizes must list one or more different sizes, got {sizes}")
     bounds = _cramer_rao(dist, estimator)
-    streams = np.random.default_rng(seed).spawn(len(lengths))
+    streams = random_generator(seed).spawn(len(lengths))
     lines = {}
     for n, rng in zip(lengths, streams, strict=True):
         work = partial(_study_piece, dist, estimator, effort, n)
