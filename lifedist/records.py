@@ -92,6 +92,10 @@ def _unchanged(old: Record) -> Record:
     return {}
 
 
+def _sample_2(old: Record) -> Record:
+    return {"account": None}
+
+
 def _component_1(old: Record) -> Record:
     return {"definition": old["_definition"], "bindings": old["_bindings"]}
 
@@ -124,7 +128,7 @@ def _profile_1(old: Record) -> Record:
 # For each kind, the way from every version to the next. Each function returns the
 # fields that its version adds or changes.
 _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
-    "sample": [_unchanged],
+    "sample": [_unchanged, _sample_2],
     "component": [_component_1],
     "family": [_unchanged],
     "distribution": [_unchanged],

@@ -1,5 +1,8 @@
 """A sample of lifetimes, each row exact or censored, with counts and late entry."""
 
+from dataclasses import asdict, dataclass
+from datetime import date, timedelta
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -11,6 +14,7 @@ from scipy import stats
 from lifedist.records import Record, Stored
 
 _COLUMNS = ("lower", "upper", "weights", "entry")
+_CALENDAR = date | timedelta | np.datetime64 | np.timedelta64
 
 
 class RowError(ValueError):
@@ -25,6 +29,32 @@ class RowError(ValueError):
         return f"row {self.row} (counting from 0): {self.problem}"
 
 
+@dataclass(frozen=True)
+class Account:
+    """Which of a file's columns played which part in a sample, and which had none.
+
+    A column goes by its heading, or else by its position counted from 1.
+
+    Attributes
+    ----------
+    used : dict
+        The column for each part. The parts are named as in `read`.
+    left_out : tuple
+        The other columns.
+    """
+
+    used: dict[str, str | int]
+    left_out: tuple[str | int, ...] = ()
+
+    def __str__(self) -> str:
+        def shown(key: str | int) -> str:
+            return repr(key) if isinstance(key, str) else f"column {key}"
+
+        text = ", ".join(f"{part} from {shown(key)}" for part, key in self.used.items())
+        rest = ", ".join(map(shown, self.left_out))
+        return f"{text}; left out: {rest}" if rest else text
+
+
 def _refuse(bad: np.ndarray, problem: str, *columns: np.ndarray) -> None:
     if bad.any():
         row = int(np.argmax(bad))
@@ -33,8 +63,6 @@ def _refuse(bad: np.ndarray, problem: str, *columns: np.ndarray) -> None:
 
 def _column(values: Any, label: str, length: int | None = None) -> np.ndarray:
     """One column as floats. Text, dates and missing values are refused by row."""
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -48,13 +76,18 @@ def _column(values: Any, label: str, length: int | None = None) -> np.ndarray:
         raise ValueError(
             f"the lengths differ: {label} has {len(array)} values for {length} rows"
         )
-    if array.dtype.kind in "mM":
-        raise ValueError(f"{label} holds dates or durations; convert them to numbers")
+    if np.ma.is_masked(values):
+        _refuse(np.ma.getmaskarray(values).ravel(), f"{label} is missing (masked)")
     if array.dtype.kind not in "biuf":
         for row, value in enumerate(np.asarray(values, dtype=object).ravel()):
-            if value is None or value is pd.NA:
+            if array.dtype.kind in "mM" or isinstance(value, _CALENDAR):
+                raise ValueError(
+                    f"{label} holds dates or durations; convert them to numbers, as "
+                    'in (end - start) / np.timedelta64(1, "D") for days'
+                )
+            if value is None or value is pd.NA or value is np.ma.masked:
                 raise RowError(row, f"{label} is missing")
-            if not isinstance(value, Real | np.bool_):
+            if not isinstance(value, Real | Decimal | np.bool_):
                 what = "text" if isinstance(value, str) else "not a number"
                 raise RowError(row, f"{label} is {what}: {value!r}")
     array = array.astype(float)
@@ -65,8 +98,27 @@ def _column(values: Any, label: str, length: int | None = None) -> np.ndarray:
     return array
 
 
+def _require_aligned(**columns: Any) -> None:
+    """Refuse Series that pandas would pair by label and NumPy by position."""
+    indexes = [
+        (label, values.index)
+        for label, values in columns.items()
+        if isinstance(values, pd.Series | pd.DataFrame)
+    ]
+    for label, index in indexes[1:]:
+        first, expected = indexes[0]
+        if len(index) == len(expected) and not index.equals(expected):
+            raise ValueError(
+                f"the indexes of {first} and {label} differ, so their rows may not "
+                f"belong together; take both from one DataFrame, or pair them by "
+                f"label with {label}.loc[{first}.index]"
+            )
+
+
 class Sample(Stored, kind="sample"):
     """Lifetimes, some of which may be censored, counted or entered late.
+
+    Series must all have the same index. A missing or masked value is refused.
 
     Parameters
     ----------
@@ -85,6 +137,8 @@ class Sample(Stored, kind="sample"):
     ----------
     lower, upper, weights, entry
         Read-only arrays. A lifetime lies in (lower, upper], or equals both.
+    account
+        The `Account` of the columns of the table that `read` took it from, or None.
 
     Examples
     --------
@@ -99,6 +153,7 @@ class Sample(Stored, kind="sample"):
     entry: np.ndarray
     name: str | None
     unit: str | None
+    account: Account | None
 
     def __init__(
         self,
@@ -110,6 +165,7 @@ class Sample(Stored, kind="sample"):
         name: str | None = None,
         unit: str | None = None,
     ) -> None:
+        _require_aligned(time=time, event=event, weights=weights, entry=entry)
         lower = upper = _column(time, "time")
         if event is not None:
             failed = _column(event, "event", len(lower))
@@ -137,6 +193,7 @@ class Sample(Stored, kind="sample"):
         Equal ends give an exact time, a lower end of 0 a left-censored one, and
         an infinite upper end a right-censored one.
         """
+        _require_aligned(lower=lower, upper=upper, weights=weights, entry=entry)
         low = _column(lower, "lower")
         high = _column(upper, "upper", len(low))
         _refuse(low > high, "lower {} is above upper {}", low, high)
@@ -186,16 +243,18 @@ class Sample(Stored, kind="sample"):
         _refuse(ages > last_seen, "entry {} is after the time {}", ages, last_seen)
         _refuse((ages == upper) & (lower == 0), "entry {} leaves no time to fail", ages)
         columns = dict(zip(_COLUMNS, (lower, upper, counts, ages), strict=True))
-        self._restore(columns | {"name": name, "unit": unit})
+        self._restore(columns | {"name": name, "unit": unit, "account": None})
 
     def _record(self) -> Record:
-        return {name: getattr(self, name) for name in (*_COLUMNS, "name", "unit")}
+        record = {name: getattr(self, name) for name in (*_COLUMNS, "name", "unit")}
+        return record | {"account": self.account and asdict(self.account)}
 
     def _restore(self, record: Record) -> None:
         for name in _COLUMNS:
             record[name].flags.writeable = False
             setattr(self, name, record[name])
         self.name, self.unit = record["name"], record["unit"]
+        self.account = record["account"] and Account(**record["account"])
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -263,4 +322,5 @@ class Sample(Stored, kind="sample"):
     def __repr__(self) -> str:
         name = f" {self.name}" if self.name else ""
         unit = f" ({self.unit})" if self.unit else ""
-        return f"<Sample{name}{unit} of {self.nobs}: {self.composition()}>"
+        account = f"; {self.account}" if self.account else ""
+        return f"<Sample{name}{unit} of {self.nobs}: {self.composition()}{account}>"

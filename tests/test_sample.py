@@ -1,5 +1,7 @@
 """Censoring, late entry, counts, bad rows, and samples that break other tools."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -173,3 +175,57 @@ def test_a_sample_keeps_its_own_copy_and_its_censoring():
     assert sample.time.tolist() == [1, 2]
     with pytest.raises(ValueError, match="1 right-censored"):
         np.asarray(sample)
+
+
+def test_series_whose_indexes_differ_are_refused():
+    frame = pd.DataFrame({"t": [9.0, 2.0, 5.0], "e": [0, 1, 1]})
+    time = frame.t.sort_values()
+    with pytest.raises(ValueError, match="indexes of time and event differ"):
+        ld.Sample(time, frame.e)
+    with pytest.raises(ValueError, match="indexes of lower and weights differ"):
+        ld.Sample.from_intervals(time, time + 1, frame[["e"]])
+    assert ld.Sample(time, frame.e.loc[time.index]).event.tolist() == [1, 1, 0]
+    assert ld.Sample(time, [0, 1, 1]).event.tolist() == [0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.ma.array([1, 2, 3], mask=[0, 1, 0]),
+        pd.Series([1, None, 3], dtype="Int64"),
+        pd.Series([1, None, 3], dtype="Float64"),
+        pd.Series([True, None, True], dtype="boolean"),
+        pd.Series([1, None, 3], dtype="category"),
+    ],
+)
+def test_each_kind_of_missing_value_is_refused_by_row(values):
+    with pytest.raises(ld.RowError, match=r"row 1 .* missing"):
+        ld.Sample(values)
+    assert len(ld.Sample(values[::2])) == 2
+
+
+DAYS = np.array([1, 2], dtype="timedelta64[D]")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        DAYS,
+        DAYS.tolist(),
+        np.ma.array(DAYS),
+        pd.Series(DAYS),
+        np.array([*DAYS], dtype=object),
+        pd.Series(pd.date_range("2024-01-01", periods=2, tz="UTC")),
+    ],
+)
+def test_durations_are_never_taken_in_their_hidden_unit(values):
+    with pytest.raises(ValueError, match="dates or durations"):
+        ld.Sample(values)
+
+
+def test_the_account_of_columns_is_shown_and_stored():
+    sample = ld.read("id,Hours,State\nA,5,F\nB,7,S")
+    told = "time from 'Hours', event from 'State'; left out: 'id'"
+    assert repr(sample) == f"<Sample (hours) of 2: 1 exact, 1 right-censored; {told}>"
+    assert pickle.loads(pickle.dumps(sample)).account == sample.account
+    assert ld.Sample([5, 7]).account is None

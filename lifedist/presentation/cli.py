@@ -9,14 +9,17 @@ import io
 import json
 import math
 import os
-import shlex
 import sys
 import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import lifedist as ld
+from lifedist.presentation import flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,40 +30,8 @@ _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg")
 _PLOTTED = 4  # the fits that a comparison's plot can show legibly
 
 
-def _column(text: str) -> str | bool:
-    return False if text.lower() == "none" else text
-
-
-# Each of these flags is the argument of `read` with the same name.
-_COLUMN = {"metavar": "COLUMN", "type": _column}
-_CODE = {"metavar": "VALUE", "action": "append"}
-_READING: dict[str, dict[str, Any]] = {
-    "time": {**_COLUMN, "help": "the times; 31+ is a censored one"},
-    "event": {**_COLUMN, "help": "whether each time is a failure"},
-    "count": {**_COLUMN, "help": "how many units share each row"},
-    "entry": {**_COLUMN, "help": "the age on coming under observation"},
-    "lower": {**_COLUMN, "help": "the lower ends of intervals"},
-    "upper": {**_COLUMN, "help": "their upper ends"},
-    "failure": {**_CODE, "help": "an event code for a failure; may be repeated"},
-    "censored": {**_CODE, "help": "an event code for censoring; may be repeated"},
-    "sheet": {"help": "a workbook's sheet, by name or position"},
-    "header": {"metavar": "LINE", "type": int, "help": "the header's line; 0 if none"},
-    "layout": {"choices": ("table", "list"), "help": "columns, or nothing but times"},
-    "delimiter": {"metavar": "CHAR", "help": "between values; also tab or space"},
-    "decimal": {"metavar": "MARK", "help": "the decimal mark, . or ,"},
-    "thousands": {"metavar": "MARK", "help": "the mark between thousands"},
-    "encoding": {"help": "the text's encoding, such as cp1251"},
-    "unit": {"help": "the unit of time, for labels"},
-}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"lifedist: {message} (see '{self.prog} --help')\n")
-
-
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = flags.Parser(
         prog="lifedist",
         description="Fit lifetime distributions to a CSV, TSV or xlsx file.",
         epilog="Example: lifedist fit fans.csv --family weibull --plot fans.png",
@@ -96,13 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         added.add_argument(
             "--plot", metavar="FILE", help="draw data and fit as .png, .svg or .pdf"
         )
-        group = added.add_argument_group(
-            "reading the file",
-            "Needed only when a message asks. A COLUMN is a heading, a position "
-            "counted from 1, or 'none'.",
-        )
-        for name, settings in _READING.items():
-            group.add_argument(f"--{name}", **settings)
+        flags.add_to(added)
     fit.usage = "%(prog)s FILE --family NAME [options]"
     command("families", _families, "list the families and their parameters")
     return parser
@@ -121,34 +86,46 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every console has Greek
     try:
-        print(arguments.run(arguments), flush=True)
+        with _plain_warnings():
+            print(arguments.run(arguments), flush=True)
     except BrokenPipeError:  # as after "| head"; Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except KeyboardInterrupt:
         return 130
     except (OSError, ValueError) as error:
-        print("lifedist:", " ".join(_explain(error).splitlines()), file=sys.stderr)
+        _tell(error)
         return 1
     return 0
 
 
-def _explain(error: Exception) -> str:
-    from lifedist.reading._errors import ReadError
+def _tell(message: Exception, prefix: str = "") -> None:
+    """Print an error or a warning on one line, with any advice spelt as flags."""
+    from lifedist.reading import Message
 
-    if isinstance(error, ReadError):
-        return error.describe(_flag)
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    return str(error)
+    text = str(message)
+    if isinstance(message, Message):
+        text = message.describe(flags.spell, " ")
+    elif isinstance(message, OSError) and message.filename:
+        text = f"{message.filename}: {message.strerror}"
+    print(f"lifedist: {prefix}{' '.join(text.splitlines())}", file=sys.stderr)
 
 
-def _flag(name: str, value: object) -> str:
-    """Spell an argument of `read` as it is typed in a shell."""
-    text = "none" if value is False else "..." if value is ... else str(value)
-    if text in {",", "."}:
-        return f"--{name} '{text}'"
-    return f"--{name}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each warning once, without the file and line that raised it."""
+    told: set[str] = set()
+
+    def show(message: Any, *place: object, **more: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            _tell(message, "warning: ")
+
+    with warnings.catch_warnings():
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        warnings.showwarning = show
+        yield
 
 
 def _read(arguments: argparse.Namespace) -> "ld.Sample":
@@ -169,15 +146,28 @@ def _read(arguments: argparse.Namespace) -> "ld.Sample":
             raise ValueError(
                 f"cannot write {output}: there is no folder {output.parent}"
             )
-        if output.resolve() == Path(arguments.file).resolve():
+        if output.exists() and os.path.samestat(output.stat(), _stat(arguments.file)):
             raise ValueError(f"writing {output} would destroy the data")
     source = sys.stdin.buffer if arguments.file == "-" else Path(arguments.file)
-    return ld.read(source, **{name: getattr(arguments, name) for name in _READING})
+    return ld.read(source, **{name: getattr(arguments, name) for name in flags.READING})
+
+
+def _stat(file: str) -> os.stat_result:
+    """Identify the data by more than a name, as links and redirection hide that."""
+    try:
+        return os.stat(sys.stdin.fileno() if file == "-" else file)
+    except io.UnsupportedOperation:  # standard input is no file
+        return os.stat(os.devnull)
+
+
+def _columns(sample: "ld.Sample") -> dict[str, object]:
+    return {"columns": sample.account and asdict(sample.account)}
 
 
 def _fit(arguments: argparse.Namespace) -> str:
     family = ld.family(arguments.family)
-    result = ld.fit(_read(arguments), family)
+    sample = _read(arguments)
+    result = ld.fit(sample, family)
     if arguments.plot:
         _plot([result], arguments.plot)
     if not arguments.json:
@@ -186,6 +176,8 @@ def _fit(arguments: argparse.Namespace) -> str:
     return _json(
         {"family": family.name, "params": dict(result.params), "bse": dict(result.bse)}
         | {field: getattr(result, field) for field in fields}
+        | {"cautions": list(result.cautions)}
+        | _columns(sample)
     )
 
 
@@ -202,8 +194,9 @@ def _compare(arguments: argparse.Namespace) -> str:
     if arguments.plot:
         _plot([ld.fit(sample, name) for name in fitted[:_PLOTTED]], arguments.plot)
     if arguments.json:
-        return _json(table.rename_axis("family").reset_index().to_dict("records"))
-    return f"{repr(sample).strip('<>')}\n\n{_ranking(table)}"
+        rows = table.rename_axis("family").reset_index().to_dict("records")
+        return _json([row | _columns(sample) for row in rows])
+    return f"{repr(sample)[1:-1]}\n\n{_ranking(table)}"
 
 
 def _families(arguments: argparse.Namespace) -> str:
@@ -220,12 +213,13 @@ def _families(arguments: argparse.Namespace) -> str:
 
 
 def _ranking(table: "pd.DataFrame") -> str:
-    """Lay the comparison out for a terminal, with its long notes underneath."""
+    """Lay the comparison out for a terminal, with notes and cautions underneath."""
     shown = table[["k", "llf", "aic", "bic", "delta_aic", "weight", "status"]]
     text = shown.rename_axis(None).to_string(float_format="{:.2f}".format, na_rep="-")
     notes = [
-        textwrap.fill(f"{name}: {note}", 88, subsequent_indent="  ")
-        for name, note in table["note"].items()
+        textwrap.fill(f"{name}: {label}{note}", 88, subsequent_indent="  ")
+        for name, row in table.iterrows()
+        for label, note in (("", row["note"]), ("Caution: ", row["caution"]))
         if isinstance(note, str) and note
     ]
     return "\n".join([text, "", *notes]).rstrip()

@@ -1,24 +1,37 @@
 """Read lifetimes from files as people save them.
 
-Each module is one stage: `_source` gives text or bytes; `_text`, `_pasted` and
-`_workbook` split them into a grid; `_table` finds the columns; `_roles` says
-which is which; and `_build` makes the sample with `_numbers` and `_events`.
-A stage that meets two possible readings raises an error instead of choosing.
+Each module is one stage. `_source` gives text or bytes; `_text`, `_pasted` and
+`_workbook` split them into a grid; `_table` finds the columns. `_decide` gives each
+column its part, going by `_names` and `_evidence`. The parts select one of the
+`_layouts`, which makes rows with `_numbers`, `_dates` and `_events`. `_spare` accounts
+for the other columns. A stage that meets two readings asks instead of choosing.
 """
 
-from lifedist.sample import Sample
+import warnings
 
-from ._build import build
-from ._errors import ReadError, Remedy
+from lifedist.sample import Account, Sample
+
+from ._dates import ORDERS
+from ._decide import decide, find
+from ._errors import Message, ReadError, ReadWarning, Remedy
 from ._grid import Codes, ColumnKey, Options
-from ._names import unit_of
-from ._roles import assign
+from ._layouts import build
 from ._source import Source, decode, load, path_of
+from ._spare import warning_about
 from ._table import columns_of
 from ._text import split
 from ._workbook import is_workbook, read_sheet
 
-__all__ = ["read"]
+__all__ = ["Message", "ReadError", "ReadWarning", "read"]
+
+_CHOICES: dict[str, tuple[str | bool, ...]] = {
+    "inspections": ("once", "repeated", "cumulative", False),
+    "time_in": ("lower", "upper"),
+    "date_order": tuple(ORDERS),
+    "layout": ("table", "list"),
+    "decimal": (".", ","),
+    "thousands": (",", ".", " "),
+}
 
 
 def read(
@@ -30,8 +43,22 @@ def read(
     entry: ColumnKey | None = None,
     lower: ColumnKey | None = None,
     upper: ColumnKey | None = None,
+    start_date: ColumnKey | None = None,
+    end_date: ColumnKey | None = None,
+    censored_time: ColumnKey | None = None,
+    n_failed: ColumnKey | None = None,
+    n_censored: ColumnKey | None = None,
+    n_working: ColumnKey | None = None,
+    n_inspected: ColumnKey | None = None,
+    ignore: Codes | None = None,
     failure: Codes | None = None,
     censored: Codes | None = None,
+    left_censored: Codes | None = None,
+    interval_censored: Codes | None = None,
+    inspections: str | bool | None = None,
+    time_in: str | None = None,
+    date_order: str | None = None,
+    as_of: str | None = None,
     sheet: str | int | None = None,
     header: int | None = None,
     layout: str | None = None,
@@ -45,7 +72,7 @@ def read(
     """Read a sample from a CSV, TSV or xlsx file, or from a list of numbers.
 
     Most files need no argument. One that could be read in two ways is refused
-    with a message that names the argument to pass.
+    with a message that names the arguments to pass for each.
 
     Parameters
     ----------
@@ -58,10 +85,29 @@ def read(
         their age on coming under observation. False says that there is none.
         A time written ``31+`` or ``>31`` is right-censored, ``<5`` left-censored.
     lower, upper : str or int, optional
-        In place of `time`, the ends of intervals. A blank is an open end.
-    failure, censored : str, int or list of them, optional
-        The values in the event column that mean a failure, or a censored time.
-        If it holds two values, one of these arguments is enough.
+        In place of `time`, the ends of intervals. A blank or ``*`` is an open end.
+    start_date, end_date : str or int, optional
+        In place of `time`, two columns whose difference is the time. Dates give days.
+    censored_time : str or int, optional
+        A list of right-censored times, beside the list of failures in `time`.
+    n_failed, n_censored, n_working, n_inspected : str or int, optional
+        In place of `event`, how many units failed at each time, and either how many
+        left the test then, or were found working, or were inspected (or at risk).
+    ignore : str, int or list of them, optional
+        Columns to leave out with no question or warning.
+    failure, censored, left_censored, interval_censored : str, int or list, optional
+        The values in the event column for each kind of row; `censored` is on the
+        right. If the column holds two values, one of these arguments is enough.
+    inspections : {"once", "repeated", "cumulative", False}, optional
+        Whether failures were only found at their times. If each unit was inspected
+        once, they lie anywhere before; if repeatedly, since the previous time in the
+        file. "cumulative" is "repeated" with a running total in `n_failed`.
+    time_in : {"lower", "upper"}, optional
+        Which end holds the time of a row whose code says that it is no interval.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year.
+    as_of : str, optional
+        The date, such as "2024-12-31", on which units with no end date were running.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 1.
     header : int or False, optional
@@ -84,7 +130,13 @@ def read(
     Returns
     -------
     Sample
-        One row for each row of data. None is ever dropped.
+        No unit is ever dropped. Its `account` says which column played which part.
+
+    Warns
+    -----
+    ReadWarning
+        If a column was left out that could be counts, weights, an entry or
+        inspection time, or a group.
 
     Raises
     ------
@@ -103,15 +155,34 @@ def read(
     >>> ld.read("Hours;State\\n1,5;failed\\n20;censored").upper.tolist()
     [1.5, inf]
     """
-    keys = {"time": time, "event": event, "count": count, "entry": entry}
-    keys |= {"lower": lower, "upper": upper}
-    named = {role: key for role, key in keys.items() if key is not None}
+    keys = {"time": time, "lower": lower, "upper": upper}
+    keys |= {"start_date": start_date, "end_date": end_date, "event": event}
+    keys |= {"censored_time": censored_time, "count": count, "entry": entry}
+    keys |= {"n_failed": n_failed, "n_censored": n_censored, "n_working": n_working}
+    keys |= {"n_inspected": n_inspected}
+    codes = {"failure": failure, "censored": censored, "left_censored": left_censored}
+    codes |= {"interval_censored": interval_censored}
     options = Options(
-        named, failure, censored, sheet, header, layout, delimiter, decimal, thousands
+        {part: key for part, key in keys.items() if key is not None},
+        {kind: _listed(given) for kind, given in codes.items() if given is not None},
+        inspections,
+        time_in,
+        date_order,
+        as_of,
+        header,
+        layout,
+        delimiter,
+        decimal,
+        thousands,
     )
     _check(options)
     path = path_of(source)
     in_workbook = False
+
+    def placed(message: Message) -> None:
+        message.file = path.name if path else None
+        message.line_word = "row" if in_workbook else "line"
+
     try:
         content = load(source, path)
         if isinstance(content, bytes) and is_workbook(content):
@@ -122,28 +193,33 @@ def read(
         else:
             grid = split(decode(content, encoding), options)
         columns, notes = columns_of(grid, options)
-        roles = assign(columns, named)
-        return build(
-            roles,
-            notes,
-            grid.usual_decimal,
-            options,
-            name=name or (path.stem if path else None),
-            unit=unit or unit_of((roles.get("time") or roles["lower"]).heading),
-        )
+        # Columns that the caller has a use for, or none, take no part in what follows.
+        aside = [find(columns, key, "ignore") for key in _listed(ignore)]
+        parts, spare = decide(columns, aside, options)
+        sample, _ = build(parts, spare, notes, grid.usual_decimal, options)
     except ReadError as error:
-        error.file = path.name if path else None
-        error.line_word = "row" if in_workbook else "line"
+        placed(error)
         raise
+    sample.name = name or (path.stem if path else None)
+    sample.unit = unit or sample.unit
+    if len(columns) > 1 or columns[0].heading:
+        used = {part: column.key for part, column in parts.items()}
+        left_out = tuple(c.key for c in columns if c not in parts.values())
+        sample.account = Account(used, left_out)
+    if warning := warning_about(spare, parts, options, aside):
+        placed(warning)
+        warnings.warn(warning, stacklevel=2)
+    return sample
+
+
+def _listed(given: Codes | None) -> list[str | int]:
+    if isinstance(given, list | tuple | set):
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _check(options: Options) -> None:
-    choices = {
-        "layout": ("table", "list"),
-        "decimal": (".", ","),
-        "thousands": (",", ".", " "),
-    }
-    for argument, allowed in choices.items():
+    for argument, allowed in _CHOICES.items():
         given = getattr(options, argument)
         if given is not None and given not in allowed:
             remedies = (Remedy("", **{argument: value}) for value in allowed)

@@ -1,5 +1,6 @@
-"""The reader's error, which knows its line and the arguments that settle it."""
+"""The reader's error and warning, which know their line and what settles them."""
 
+import json
 from collections.abc import Callable, Iterable
 
 Spelling = Callable[[str, object], str]
@@ -23,25 +24,29 @@ def line_in(text: str, fragment: str) -> int:
 
 
 class Remedy:
-    """Arguments of `read`, and when or why to pass them."""
+    """Arguments of `read`, and the reading under which they are right.
+
+    They are added to those already given. A value of ``...`` is the user's to fill.
+    """
 
     def __init__(self, purpose: str, **arguments: object) -> None:
         self.purpose = purpose
         self.arguments = arguments
 
-    def describe(self, spell: Spelling) -> str:
-        spelt = " and ".join(spell(*argument) for argument in self.arguments.items())
+    def describe(self, spell: Spelling, joint: str) -> str:
+        spelt = joint.join(spell(*argument) for argument in self.arguments.items())
         return f"{spelt} {self.purpose}".strip()
 
 
-def _keyword(name: str, value: object) -> str:
-    if value is ...:
-        return f"{name}=..."
-    return f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+def keyword(name: str, value: object) -> str:
+    """Spell an argument as it is typed in Python."""
+    if isinstance(value, str | list):
+        return f"{name}={json.dumps(value, ensure_ascii=False)}"
+    return f"{name}={'...' if value is ... else value}"
 
 
-class ReadError(ValueError):
-    """A file that cannot be read, or could be read in two ways.
+class Message(Exception):
+    """A problem with a file.
 
     The remedies are kept apart from the problem so that the command line can
     spell them as flags.
@@ -57,12 +62,20 @@ class ReadError(ValueError):
         self.file: str | None = None
         self.line_word = "line"
 
-    def describe(self, spell: Spelling) -> str:
+    def describe(self, spell: Spelling = keyword, joint: str = " and ") -> str:
         place = [self.file, self.line and f"{self.line_word} {self.line}"]
         where = ", ".join(str(part) for part in place if part)
-        advice = ", or ".join(remedy.describe(spell) for remedy in self.remedies)
+        advice = ", or ".join(remedy.describe(spell, joint) for remedy in self.remedies)
         text = f"{where}: {self.problem}" if where else self.problem
         return text.rstrip(".") + (f". Pass {advice}." if advice else ".")
 
     def __str__(self) -> str:
-        return self.describe(_keyword)
+        return self.describe()
+
+
+class ReadError(Message, ValueError):
+    """A file that cannot be read, or could be read in two ways."""
+
+
+class ReadWarning(Message, UserWarning):
+    """A file was read without a column that may matter."""

@@ -1,156 +1,268 @@
-"""From an event column to failures and censorings."""
+"""From an event column to what each row is: a failure, or censored on some side."""
 
 import re
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from ._errors import ReadError, Remedy, listing, quote
-from ._grid import Codes, Column, Options
-from ._names import CENSORED, FAILED, NO, YES, bare, phrase, words
+from ._grid import Column, Options
+from ._names import CENSORED, FAILED, NO, YES, bare, phrase, role_of, says, words
 from ._numbers import MISSING
 
-_KNOWN = FAILED | CENSORED | YES | NO | {"2"}
+# The kinds of row. Each is the argument of `read` that names its codes.
+FAILURE, RIGHT, LEFT, INTERVAL = (
+    "failure",
+    "censored",
+    "left_censored",
+    "interval_censored",
+)
+KINDS = {
+    FAILURE: "a failure",
+    RIGHT: "right-censored",
+    LEFT: "left-censored",
+    INTERVAL: "interval-censored",
+}
+Meanings = dict[str, str]  # the kind of row that each code stands for
+
+_LEFT = "left censored|leftcensored|<|nd|bdl|blq|nondetect|non detect|not detected"
+_WORDS = (
+    dict.fromkeys(FAILED | {"="}, FAILURE)
+    | dict.fromkeys(CENSORED | {"rightcensored", ">"}, RIGHT)
+    | dict.fromkeys(_LEFT.split("|"), LEFT)
+    | dict.fromkeys(["interval", "interval censored", "intervalcensored"], INTERVAL)
+)
+# These need company: "left" beside "dead" may mean that the patient left the study.
+_SIDES = {"left": LEFT, "l": LEFT, "lc": LEFT, "right": RIGHT, "r": RIGHT}
+_SIDES |= {"i": INTERVAL, "ic": INTERVAL, "e": FAILURE, "none": FAILURE}
+_COMPANY = {"right", "r", "rc", "right censored", "interval", "exact", "uncensored"}
+_CONVENTIONS = {
+    "as in R's Surv": {"0": RIGHT, "1": FAILURE, "2": LEFT, "3": INTERVAL},
+    "as in SurPyval": {"0": FAILURE, "1": RIGHT, "-1": LEFT, "2": INTERVAL},
+}
+DETECTED = re.compile(r"(?i)d_|detect")  # headings under which 0 is below a limit
+_MOST = 12  # codes that a message will spell out
 
 
-def code(cell: object) -> str:
+@lru_cache(maxsize=4096, typed=True)
+def code(cell: str | int) -> str:
     """Spell alike the cells that mean alike: ``1.0`` and ``1``, ``Yes`` and ``yes``."""
-    text = str(cell).strip().casefold()
-    if whole := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*)?(?:e[-+]?0+)?", text):
+    text = str(cell).strip()[:200]
+    if whole := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*)?(?:[eE][-+]?0+)?", text):
         return whole[1]
-    return text if re.search(r"\d", text) or text in MISSING else phrase(text) or text
+    plain = "<" if text.startswith("<") else text.casefold()  # as in "<LOD"
+    return (
+        plain if re.search(r"\d", text) or plain in MISSING else phrase(text) or plain
+    )
 
 
-def codes(cells: list[str]) -> set[str]:
+def codes(cells: Iterable[str]) -> set[str]:
     return {code(cell) for cell in set(cells)}
 
 
 def are_flags(cells: list[str]) -> bool:
     """Whether the cells could be nothing but codes for failed and censored."""
     found = codes(cells[:1000]) - MISSING
-    return bool(found) and found <= _KNOWN
+    return bool(found) and found <= FAILED | CENSORED | YES | NO | {"2"}
+
+
+def known_words(names: Iterable[str], heading: str = "") -> Meanings:
+    """Return the meanings of those codes that are words of the trade."""
+    names = set(names)
+    is_about_censoring = "cens" in heading.casefold()
+    known = _WORDS | _SIDES if names & _COMPANY or is_about_censoring else _WORDS
+    unclear = set() if is_about_censoring else {"none"}
+    if names - MISSING <= {"f", "t"}:  # F may be "false"
+        unclear.add("f")
+    return {name: known[name] for name in names - unclear if name in known}
 
 
 def are_event_words(cells: list[str]) -> bool:
     """Whether the cells explain themselves, as "failed" and "censored" do."""
     found = codes(cells[:1000])
-    return found <= FAILED | CENSORED and all(len(word) > 2 for word in found)
+    whole_words = all(len(word) > 2 for word in found)
+    sides_alone = found <= {"left", "right"}  # of a car, perhaps
+    return whole_words and not sides_alone and found == known_words(found).keys()
 
 
-def failures(column: Column, title: str, options: Options) -> NDArray[np.bool_]:
-    """Return True for each row that is a failure."""
-    spelt = {cell: code(cell) for cell in dict.fromkeys(column.cells)}
+def meanings(
+    column: Column, title: str, options: Options, others: list[Remedy]
+) -> Meanings:
+    """Return the kind of row for each distinct cell.
+
+    `others` are the readings to offer in which the column holds no codes at all.
+    """
+    spelt = {cell: code(cell) for cell in column.distinct}
     first = {name: cell for cell, name in reversed(spelt.items())}
     found = {name: first[name] for name in spelt.values()}
-    failed, censored = _as_set(options.failure), _as_set(options.censored)
-    for name in found.keys() & MISSING - failed - censored:
+    side = _side(column)
+    stated: Meanings = {}
+    for kind, given in options.codes.items():
+        for name in map(code, given):
+            meant = side if kind == RIGHT and name in YES else kind
+            if stated.get(name, RIGHT) not in {RIGHT, meant}:
+                both = f"{KINDS[stated[name]]} and {KINDS[meant]}"
+                raise ReadError(f"{quote(name)} cannot be both {both}")
+            stated[name] = meant  # a side refines a plain "censored"
+    if stated and len(found) > 1 and not stated.keys() & found:
         raise ReadError(
-            f"the value in {column} is missing; say whether the unit failed",
-            Remedy("if this means censored", censored=found[name]),
-            Remedy("if it means a failure", failure=found[name]),
-            line=column.line_of(found[name]),
-        )
-    if failed or censored:
-        failed = _stated(column, found, failed, censored)
-    else:
-        failed = _evident(column, found, title)
-    meaning = {cell: name in failed for cell, name in spelt.items()}
-    return np.array([meaning[cell] for cell in column.cells])
-
-
-def _as_set(given: Codes | None) -> set[str]:
-    if given is None:
-        return set()
-    return set(map(code, given if isinstance(given, list | tuple | set) else [given]))
-
-
-def _stated(
-    column: Column, found: dict[str, str], failed: set[str], censored: set[str]
-) -> set[str]:
-    """Return the codes for failure, given the caller's word on some of them."""
-    if both := failed & censored:
-        raise ReadError(f"{listing(sorted(both))} cannot be both failed and censored")
-    rest = [name for name in found if name not in failed | censored]
-    if len(rest) == len(found) > 1:
-        raise ReadError(
-            f"{column} holds no {listing(sorted(failed | censored))}; "
+            f"{column} holds no {listing(sorted(stated))}; "
             f"its values are {listing(found.values())}"
         )
-    if not rest or (len(rest) == 1 and not (failed and censored)):
-        return failed or set(rest)
-    # With several codes left, "all the others" would swallow a typing slip.
-    unknown = [name for name in rest if name not in (CENSORED if failed else FAILED)]
-    if not unknown:
-        return failed or set(rest)
-    cell = found[unknown[-1]]
-    raise ReadError(
-        f"{column} also holds {listing(found[name] for name in unknown)}",
-        Remedy("for every value that means a failure", failure=...),
-        Remedy("for every value that means censored", censored=...),
-        line=column.line_of(cell),
-    )
+    known = known_words(found, column.heading)
+    if stated:
+        known = _completed(stated, found, known, side)
+    elif found.keys() - known.keys():
+        known |= _flags(found.keys() - MISSING, column.heading, title, side)
+    if found.keys() - known.keys():
+        raise _question(column, found, known, bool(stated), others)
+    return {cell: known[name] for cell, name in spelt.items()}
 
 
-def _evident(column: Column, found: dict[str, str], title: str) -> set[str]:
-    """Return the codes for failure where the file leaves no doubt."""
-    names = set(found)
-    if names <= FAILED | CENSORED and names != {"f"}:  # F alone may be "false"
-        return names & FAILED
-    if names <= YES | NO:
-        adjectives = CENSORED - {"cens", "censor", "censoring", "c", "s"}
-        if bare(column.heading).removeprefix("is ") in adjectives and not names & {
-            "0",
-            "1",
-        }:
-            return names & NO  # "Censored? Yes" can be read in one way only
-        if not _casts_doubt(column.heading, title):
-            return names & YES
-        yes = next((found[name] for name in names & YES), "1")
-        raise ReadError(
-            f"the sense of {column} is unclear: {quote(yes)} may mean censored or "
-            "failed",
-            Remedy("if it means censored", censored=yes),
-            Remedy("if it means a failure", failure=yes),
-        )
-    raise _unknown_codes(column, found)
+def _side(column: Column) -> str:
+    """Return what "censored" means in this column."""
+    return LEFT if role_of(column.heading) == "left flag" else RIGHT
+
+
+def _completed(
+    stated: Meanings, found: dict[str, str], known: Meanings, side: str
+) -> Meanings:
+    """Extend the caller's word on some codes to those that it leaves no doubt of."""
+    rest, kinds = found.keys() - stated.keys(), set(stated.values())
+    if len(rest) == len(kinds) == 1 and not rest & MISSING:
+        (name,), (kind,) = rest, kinds
+        if name not in known or {kind, known[name]} <= {FAILURE, RIGHT}:
+            return stated | {name: side if kind == FAILURE else FAILURE}
+    # With several codes left, "all the others" would swallow a typing slip. And one
+    # who names a failure may not count "relapse" as another.
+    return {n: k for n, k in known.items() if k != FAILURE or k not in kinds} | stated
+
+
+def _flags(names: set[str], heading: str, title: str, side: str) -> Meanings:
+    """Return the meanings of yes and no, if the heading leaves no doubt."""
+    if bare(heading) == "cnsr" and all(name.isdecimal() for name in names):
+        return {name: FAILURE if name == "0" else RIGHT for name in names}  # CDISC
+    if names == {"f"} and "?" not in heading and not FAILED & {*words(heading)} - {"f"}:
+        return {"f": FAILURE}  # failed, or not censored
+    if not names <= YES | NO:
+        return {}
+    # "Censored? Yes" can be read in one way only; "censored: 1" is written both ways.
+    adjectives = CENSORED - {"cens", "censor", "censoring", "c", "s"}
+    is_plain = bare(heading).removeprefix("is ") in adjectives
+    if side == LEFT or (is_plain and not names & {"0", "1"}):
+        return {name: side if name in YES else FAILURE for name in names}
+    if _casts_doubt(heading, title):
+        return {}
+    return {name: FAILURE if name in YES else RIGHT for name in names}
 
 
 def _casts_doubt(heading: str, title: str) -> bool:
-    """Whether the heading or a legend suggests that 1 is not a failure."""
+    """Whether the heading or a legend suggests anything but 1 failed, 0 running."""
     pairs = r"\b(?=(\w+)( ?[=:] ?)((?:right.|not |still )?\w+))"
     found = re.findall(pairs, f"{heading},{title}")
     legend = [(a, b) for a, _, b in found] + [(b, a) for a, by, b in found if "=" in by]
+    senses = _WORDS | {"left": LEFT, "right": RIGHT, "below": LEFT}
     verdicts = {
-        (code(value) in YES) == (code(sense) in FAILED)
+        senses[code(sense)] == (FAILURE if code(value) in YES else RIGHT)
         for value, sense in legend
-        if code(value) in YES | NO and code(sense) in (FAILED | CENSORED) - {"f"}
+        if code(value) in YES | NO and code(sense) in senses.keys() - {"f"}
     }
     if verdicts:
         return False in verdicts
     doubtful = CENSORED | {"not", "non", "ok", "pass", "passed", "success", "lost"}
-    return any(word in doubtful or word.startswith("cens") for word in words(heading))
-
-
-def _unknown_codes(column: Column, found: dict[str, str]) -> ReadError:
-    cells = list(found.values())
-    if len(cells) <= 2:
-        cells.sort()
-        return ReadError(
-            f"{column} codes its events as {' and '.join(map(quote, cells))}, which "
-            "does not say what is a failure and what is censored",
-            *(Remedy(f"if {cell} is a failure", failure=cell) for cell in cells),
-        )
-    families = (YES | NO, FAILED | CENSORED)
-    usual = max(families, key=lambda family: len(family & found.keys()))
-    odd = next(cell for name, cell in found.items() if name not in usual)
-    remedies = [
-        Remedy("for every value that means a failure", failure=...),
-        Remedy("for every value that means censored", censored=...),
-    ]
-    if all(name.isdecimal() for name in found):
-        remedies.append(Remedy("if they count failures", count=column.key, event=False))
-    return ReadError(
-        f"{quote(odd)} is not an event code; {column} holds {listing(cells)}",
-        *remedies,
-        line=column.line_of(odd),
+    doubtful |= {"number", "no", "left", "right", "interval", "cnsr"}
+    return DETECTED.match(heading) is not None or any(
+        word in doubtful or "cens" in word or word.endswith("cen")
+        for word in words(heading)
     )
+
+
+def _question(
+    column: Column,
+    found: dict[str, str],
+    known: Meanings,
+    stated: bool,
+    others: list[Remedy],
+) -> ReadError:
+    """Say which codes are in doubt, and offer each likely reading of them."""
+    unknown = [name for name in found if name not in known]
+    cells = listing(found.values())
+    odd = next((name for name in unknown if name not in YES | NO), unknown[0])
+    line: int | None = column.line_of(found[odd])
+    if odd in MISSING:
+        problem = f"the value in {column} is missing; say whether the unit failed"
+    elif stated:
+        problem = f"{column} also holds {listing(found[name] for name in unknown)}"
+    elif len(found) > 2:
+        problem = f"{quote(found[odd])} is not an event code; {column} holds {cells}"
+    elif found.keys() <= YES | NO:
+        problem, line = f"the sense of {column} ({cells}) is unclear", None
+    else:
+        both = " and ".join(map(quote, sorted(found.values())))
+        problem = f"{column} codes its events as {both}, which does not say what is "
+        problem, line = problem + "a failure and what is censored", None
+
+    if others and says(column.heading, "counts") and not stated:
+        return ReadError(
+            f"{column} counts failures, but nothing counts survivors", *others
+        )
+    remedies, seen = [], []
+    is_short = len(found) <= _MOST and max(map(len, found.values())) < 100
+    guesses = _guesses(found, known, column.heading) if is_short else ()
+    for guess, purpose in guesses:
+        reading = {name: (guess | known)[name] for name in found}
+        if reading not in seen:
+            seen.append(reading)
+            name, kind = next(iter(guess.items()))
+            # Of two codes, one is enough if the other then follows.
+            implied = _completed({name: kind}, found, known_words(found), _side(column))
+            if not (stated or purpose) and len(found) == 2 and implied == reading:
+                reading = {name: kind}
+            told = (f"{quote(found[n])} is {KINDS[k]}" for n, k in guess.items())
+            purpose = purpose or f"if {' and '.join(told)}"
+            remedies.append(_remedy(purpose, reading, found))
+    if len(unknown) > 2 or not remedies:
+        purpose = "to list the values of each kind"
+        remedies.append(Remedy(purpose, failure=..., censored=...))
+    return ReadError(problem, *remedies, *([] if stated else others), line=line)
+
+
+def _guesses(
+    found: dict[str, str], known: Meanings, heading: str
+) -> Iterator[tuple[Meanings, str]]:
+    """Yield likely meanings for the unknown codes, and any name that they go by."""
+    unknown = sorted(found.keys() - known.keys(), key=lambda n: (n not in YES, n))
+    if len(unknown) == 1:
+        kinds = (LEFT, RIGHT) if unknown[0] in _SIDES else (RIGHT, FAILURE, LEFT)
+        yield from (({unknown[0]: kind}, "") for kind in kinds)
+        return
+    if len(found) == 2:
+        a, b = unknown
+        are_yes_and_no = {a, b} <= YES | NO
+        yield {a: FAILURE, b: RIGHT}, ""
+        yield {a: RIGHT, b: FAILURE} if are_yes_and_no else {b: FAILURE, a: RIGHT}, ""
+        if are_yes_and_no and DETECTED.match(heading):
+            a, b = b, a
+        for left, other in ((a, b), (b, a)):
+            if (
+                _SIDES.get(left) == LEFT
+                or left == "u"
+                or (are_yes_and_no and left == a)
+            ):
+                yield {left: LEFT, other: FAILURE}, ""
+    for purpose, convention in _CONVENTIONS.items():
+        fits = found.keys() <= convention.keys() and known.items() <= convention.items()
+        if fits and found.keys() & {"0", "-1", "3"}:
+            yield convention, purpose
+    if "0" in unknown and all(name.isdecimal() for name in found):
+        causes = "if the codes above 0 are causes of failure"
+        yield dict.fromkeys(found, FAILURE) | {"0": RIGHT}, causes
+    elif set(known.values()) == {RIGHT} and not found.keys() & _SIDES:
+        yield dict.fromkeys(unknown, FAILURE), "if the others are modes of failure"
+
+
+def _remedy(purpose: str, reading: Meanings, found: dict[str, str]) -> Remedy:
+    arguments: dict[str, object] = {}
+    for kind in KINDS:
+        if cells := [found[name] for name in sorted(reading) if reading[name] == kind]:
+            arguments[kind] = cells if len(cells) > 1 else cells[0]
+    return Remedy(purpose, **arguments)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 Row = tuple[str, ...]  # a million lists would keep the garbage collector busy
 ColumnKey = str | int
@@ -16,12 +17,18 @@ class Stored(str):
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read`. `columns` holds the roles that the caller named."""
+    """The arguments of `read`.
+
+    `columns` holds the parts that the caller named, and `codes` the values
+    given for each of the arguments `failure`, `censored` and their like.
+    """
 
     columns: dict[str, ColumnKey]
-    failure: Codes | None
-    censored: Codes | None
-    sheet: str | int | None
+    codes: dict[str, list[str | int]]
+    inspections: str | bool | None
+    time_in: str | None
+    date_order: str | None
+    as_of: str | None
     header: int | None
     layout: str | None
     delimiter: str | None
@@ -31,12 +38,16 @@ class Options:
 
 @dataclass
 class Grid:
-    """The non-empty rows of a file as trimmed cells, and the line of each."""
+    """The non-empty rows of a file as trimmed cells, and the line of each.
+
+    A workbook's grid skips empty columns, and has the `positions` of the rest.
+    """
 
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     usual_decimal: str = "."
     is_list: bool = False
+    positions: list[int] | None = None
 
     def add(self, cells: Iterable[str], line: int) -> None:
         if any(row := tuple(cells)):
@@ -60,14 +71,30 @@ class Column:
     position: int
     cells: list[str]
     lines: list[int]
+    has_namesake: bool = False
 
     @property
     def key(self) -> ColumnKey:
         """What to pass to `read` to name this column."""
-        return " ".join(self.heading.split()) or self.position
+        name = " ".join(self.heading.split())
+        # On the command line, "none" says that there is no such column.
+        is_unclear = self.has_namesake or name.lower() in {"", "none"}
+        return self.position if is_unclear else name
+
+    @cached_property
+    def top(self) -> list[str]:
+        """Enough cells to show what the column holds."""
+        return self.cells[:1000]
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(self.cells))
 
     def __str__(self) -> str:
         return f"column {self.key!r}"
 
     def line_of(self, cell: str) -> int:
         return self.lines[self.cells.index(cell)]
+
+
+Parts = dict[str, Column]  # the column that plays each part, such as "time"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _set(words: str) -> frozenset[str]:
@@ -25,31 +26,103 @@ YES = _set("1 yes y true t ja oui si sim wahr vrai verdadero")
 NO = _set("0 no n false f nein non nao falsch faux falso")
 
 _TIME = _set("""
-    time times lifetime lifetimes life lifespan duration durations age ttf tte futime
+    time times lifetime lifetimes life lifespan duration durations ttf tte futime aval
     mileage distance zeit lebensdauer dauer stunden temps duree heures tiempo tempo
     horas
 """) | {unit for unit in UNITS if len(unit) > 2}
-_MEASURE = _set("t x value values strength strengths stress data hour day week month")
-_STATUS = _set("status state outcome delta events statut etat estado ereignis ausfall")
-_INITIALS = _set("e f_s f_or_s f_c")
-_COUNT = _set("""
-    count counts freq frequency qty quantity weights number_of_units number_of_items
-    number_in_state n_units anzahl
-""")
-_PERHAPS_COUNT = _set("n number num weight w units items replicates")
-_ENTRY = _set("entry entered truncation truncated")
-_PERHAPS_ENTRY = _set("start begin tstart enter")
-_BOUNDS = {
-    "lower": _set("lower left low lo l from"),
-    "upper": _set("upper right high hi r u to"),
+_BESIDE_BOUND = _TIME | UNITS | _set("age bound limit end endpoint interval t x")
+
+
+def _any(*words: str | frozenset[str]) -> str:
+    """Match a heading that has one of the words; each may be a pattern."""
+    choices = (x for w in words for x in (_set(w) if isinstance(w, str) else w))
+    return rf"(?=.*\b(?:{'|'.join(sorted(choices))})\b)"
+
+
+def _only(*words: str | frozenset[str]) -> str:
+    """Match a heading that has no other words."""
+    return rf"(?!.*\b(?!{_any(*words)[5:-1]})\w)"
+
+
+def _bound(names: str, alone: str) -> str:
+    """Match "upper", "upper time" and "to", but not "time to"."""
+    return f"{_any(names)}{_only(names, alone, _BESIDE_BOUND)}|{_any(alone)}\\w+$"
+
+
+_NUMBER_OF = "number num no nr n qty quantity count total"
+_THINGS = "units? items specimens parts pieces samples devices obs observations cases"
+_FAILING = _any(frozenset(word for word in FAILED if len(word) > 2), "events deaths")
+_AT_RISK = "risk entering entered exposed on_test"
+_NONDETECT = r"left_?cens\w* lcens\w* non_?detect\w* not_detected undetected nd bdl"
+_NONDETECT += " bl?o?q below less_than"
+
+# What a heading suggests: the first role that matches. "?" marks a mere hint.
+_ROLES = {
+    "side of truncation": _any(r"trunc\w*") + _any("type kind side direction code"),
+    "right truncation": _any(r"trunc\w*") + _any("right upper") + "|rtrunc",
+    "numbering": r"(entry|failure|event) (no|nr|number|id)$",
+    "tally": _any(_NUMBER_OF) + _any("entered entering"),
+    "entry": _any("entry entered truncation truncated l?trunc") + "|tl$",
+    "lower": _bound("lower left low lo l xl ltime", "from"),
+    "upper": _bound("upper right high hi r u xr rtime", "to"),
+    "last inspection": _any("last previous prev prior")
+    + _any(r"insp\w* readout check\w* ok good"),
+    "entry?": _any("start begin tstart enter"),
+    "time": _any(_TIME) + f"|{_any('age')}{_FAILING}",
+    "age": _any("age"),
+    "count": _any("counts? qty quantity")
+    + "|(freq|frequency|weights|anzahl|number in (state|group))$"
+    + f"|{_any(_NUMBER_OF)}{_only(_NUMBER_OF, _THINGS, 'of')}.+ {_any(_THINGS)}",
+    "left flag": _any(_NONDETECT),
+    "event": f"(?!{_any('date mode cause id')})"
+    + _any(
+        frozenset(
+            word for word in FAILED | CENSORED if len(word) > 2 and " " not in word
+        ),
+        "status state outcome delta events statut etat estado ereignis ausfall cnsr",
+    )
+    + "|(e|f s|f or s|f c)$",
+    "serial": _any(
+        "id index rownames row serial no nr obs unit item specimen sample subject",
+        "patient part name unnamed u?subjid sn",
+    ),
+    "group": _any(
+        "batch lot group sex gender operator site supplier machine treatment arm",
+        "mode cause inspector by",
+    ),
+    "date": _any("date"),
+    "count?": "(n|number|num|weight|w|units|items|replicates)$",
+    "stress": _any("stress"),
+    "time?": _any(r"t x values? strengths? data hour day week month \w+time"),
 }
-_BESIDE_BOUND = _TIME | UNITS | _set("bound limit end endpoint interval t")
-_LABEL = _set("""
-    id index rownames row serial no nr obs unit item specimen sample subject patient
-    part batch lot group sex gender operator site supplier machine treatment arm
-    date mode cause name unnamed
-""")
-_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+TIMES = {"time", "age", "stress", "time?"}
+
+# What else a heading may say, whatever its role.
+_TOPICS = {
+    "counts": _any(_NUMBER_OF, "units cum cumulative"),
+    "failures": f"(?!{_any('not non')}|no failure$)(?:{_FAILING}|{_any('cracked')})",
+    "removals": _any(r"cens\w* susp\w* withdraw\w* removed removals lost run_?outs?"),
+    "survivors": _any(
+        r"surviv(ed|ing|ors?) alive working running remaining pass(ed|es)? ok good",
+        "unfailed not_failed no_failure intact",
+    ),
+    "totals": _any(_AT_RISK, "inspected tested examined checked trials sample_size"),
+    "at risk": _any(_AT_RISK),
+    "flags": _any(
+        "event observed exact complete status state code type flag cens(or)?"
+    ),
+    "how many": _any("size of per units"),
+    "inspection": _any(r"inspect(ed|ions?)? read_?outs? exam(ination)?"),
+    "cumulative": _any("cum cumulative"),
+    "end": _any("end stop tstop exit finish"),
+    "condition": _any(r"temp\w* load volt\w* kv dose pressure humidity speed level"),
+    "amount": _any(r"conc\w* pp[mb] [mnuμ]g"),
+    "note": _any("notes? comments? remarks? description"),
+    "code": "(c|d|code|type|flag|ind|indicator|qual|qualifier|result)$",
+}
+_BRACKETS = re.compile(r"[(\[]([^)\]]{0,200})[)\]]")
+_REMEMBERED = 20_000  # headings: more than a sheet has columns
+_LONGEST = 200  # characters of a heading that are looked at
 
 
 def words(text: str) -> list[str]:
@@ -75,34 +148,24 @@ def unit_of(heading: str) -> str | None:
     if (remark := _BRACKETS.search(heading)) and remark[1].strip().isalpha():
         return remark[1].strip()
     *before, last = re.findall(r"[^\W_]+", heading) or [""]
-    if last.casefold() in UNITS and _TIME.issuperset(words(" ".join(before))):
+    if last.casefold() in UNITS and {*words(" ".join(before))} <= _TIME | {"age"}:
         return last.lower() if last.istitle() or last.isupper() else last
     return None
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def role_of(heading: str) -> str | None:
-    """Say what a heading suggests; a role that ends in ``?`` is only a hint."""
-    name = bare(heading)
-    parts = set(name.split())
-    if parts & _ENTRY:
-        return "entry"
-    for bound, names in _BOUNDS.items():
-        # "Time to" is no bound, but "to" and "upper time" are.
-        qualified = parts & (names - {"to", "from"}) and parts - names <= _BESIDE_BOUND
-        if name in names or qualified:
-            return bound
-    if parts & _PERHAPS_ENTRY:
-        return "entry?"
-    if name in _COUNT or parts & {"count", "counts", "qty", "quantity"}:
-        return "time" if parts & _TIME else "count"
-    if parts & _TIME:
-        return "time"
-    telling = {word for word in parts if len(word) > 2}
-    is_event = telling & (FAILED | CENSORED | _STATUS) or name in _INITIALS
-    if is_event and not parts & {"date", "mode", "cause", "id"}:
-        return "event"
-    if parts & _LABEL:
-        return "label"
-    if name in _PERHAPS_COUNT:
-        return "count?"
-    return "time?" if parts & _MEASURE else None
+    """Say what a heading suggests."""
+    name = bare(heading[:_LONGEST].replace("#", " no "))
+    return next((role for role, rule in _ROLES.items() if re.match(rule, name)), None)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _topics(heading: str) -> set[str]:
+    name = phrase(heading[:_LONGEST].replace("#", " no "))
+    return {topic for topic, rule in _TOPICS.items() if re.match(rule, name)}
+
+
+def says(heading: str, *topics: str) -> bool:
+    """Whether a heading speaks of one of the topics."""
+    return not _topics(heading).isdisjoint(topics)

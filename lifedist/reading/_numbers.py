@@ -1,12 +1,12 @@
 """From cells to numbers, under one convention for decimals and thousands."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._dates import is_date
 from ._errors import ReadError, Remedy, quote
 from ._grid import Column, Options, Stored
 from ._names import role_of
@@ -15,6 +15,7 @@ MISSING = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "null", "none"}
     | {"#n/a", "<na>", "missing"}
 )
+OPEN = MISSING | {"*", "-inf"}  # where a blank has a meaning, so have these
 INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
 SPACES = " \xa0\u2009\u202f"
 
@@ -35,7 +36,7 @@ _PLAIN = {
 }
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SLIP = re.compile(r"(?i)(?:about |approx\.? |ca?\. |\W{0,2})\d\S*(?: \S{1,7})?")
-_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{1,2}:\d\d")
+_LONGEST = 400  # characters in a number; a double written out in full has fewer
 
 
 def unmarked(cell: str) -> str:
@@ -48,11 +49,7 @@ def unmarked(cell: str) -> str:
 def is_number(cell: str, marks: str = ".,") -> bool:
     """Whether the cell is a number with one of the decimal `marks`."""
     cell = unmarked(cell)
-    return any(_NUMBER[mark].fullmatch(cell) for mark in marks)
-
-
-def is_date(cell: str) -> bool:
-    return _DATE.match(cell) is not None
+    return len(cell) < _LONGEST and any(_NUMBER[m].fullmatch(cell) for m in marks)
 
 
 def resembles_number(cell: str) -> bool:
@@ -60,13 +57,17 @@ def resembles_number(cell: str) -> bool:
     return is_number(cell) or (_SLIP.fullmatch(cell) is not None and not is_date(cell))
 
 
-def decimal_mark(columns: Iterable[Column], usual: str, options: Options) -> str:
+def decimal_mark(columns: list[Column], usual: str, options: Options) -> str:
     """Decide between a decimal point and a decimal comma for all the columns.
 
     One value such as ``2,5`` or ``0.125`` settles the matter. Where every
     mark is followed by three digits, only the mark that is `usual` for the
     file is believed, and not if whole numbers beside it suggest thousands.
     """
+    for column in columns:
+        # A workbook can repeat one long text in every row at no cost to itself.
+        if len(cell := max(column.cells, key=len)) >= _LONGEST:
+            raise ReadError(f"{quote(cell)} is not a number", line=column.line_of(cell))
     if options.decimal:
         return options.decimal
     if options.thousands in {",", "."}:
@@ -165,13 +166,17 @@ def parse(
             return float(text.translate(plain))
         if text.casefold() in INFINITE:
             return np.inf
-        if blank is not None and text.casefold() in MISSING:
+        if blank is not None and text.casefold() in OPEN:
             return blank
         line = column.line_of(cell)
         is_heading = line in column.lines[:20] and role_of(cell) is not None
         is_heading |= line == column.lines[0] and cell[:1].isalpha()
         is_heading &= text.casefold() not in MISSING
         remedies = [Remedy("if this is the header", header=line)] if is_heading else []
+        if is_date(cell):
+            remedies = [
+                Remedy("for a time between dates", start_date=..., end_date=...)
+            ]
         raise ReadError(_fault(cell, column, decimal), *remedies, line=line)
 
     return np.fromiter(map(number, column.cells), float, len(column.cells))
@@ -186,10 +191,10 @@ def _fault(cell: str, column: Column, decimal: str) -> str:
     if cell.startswith("="):
         return f"{fault} but a formula with no saved result; save it from a spreadsheet"
     if is_date(cell):
-        return f"{fault} but a date or a clock time; give durations as plain numbers"
+        return f"{fault} but a date or a clock time"
     if is_number(cell) and not is_number(cell, decimal):
         return f"{fault} when the decimal mark is {decimal!r}"
-    if cell.endswith(("*", "†")):
+    if cell.endswith(("*", "†")) and len(cell) > 1:
         return f"{fault}; a censored time is written with a plus sign, as 31+"
     if re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?|[$€£] ?[\d.,]+|[\d.,]+ ?[%$€£]", cell):
         return f"{fault}; a unit belongs in the heading"

@@ -32,7 +32,10 @@ def read_list(
     tight = delimiter == "," or _commas_separate(body, options)
     separator = _TIGHT_SEPARATOR if tight else _SEPARATOR
     rows = [_split(line, separator) for line in body]
-    heading = sample[start - 1] if start else ""
+    # Rows that are mostly words may stand between a table's header and `start`.
+    commas = sample[start].count(",")
+    alike = [line for line in sample[:start] if line.count(",") == commas > 1]
+    heading = alike[0] if alike else sample[start - 1] if start else ""
     if options.layout != "list" and not _is_list(rows, body, heading):
         return None
     for line in filter(_RUNS_ON.search, sample[:start]):

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from charset_normalizer import from_bytes
 
@@ -14,6 +14,8 @@ Source = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 MAX_BYTES = 250_000_000
 MAX_ROWS = 5_000_000
+# Laying cells out as a table may cost this much more than the cells themselves.
+_SPARSEST, _SMALL_TABLE = 50, 1_000_000
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -43,6 +45,14 @@ def check_rows(count: int) -> None:
         raise ReadError(f"the file is over the limit of {MAX_ROWS:,} rows")
 
 
+def check_spread(rows: int, columns: int, cells: int) -> None:
+    if rows * columns > max(_SMALL_TABLE, _SPARSEST * cells):
+        raise ReadError(
+            f"{cells:,} cells scattered over {rows:,} rows and {columns:,} columns "
+            "are not a table"
+        )
+
+
 def path_of(source: Source) -> Path | None:
     """Return the path that `source` names, unless it is itself the data."""
     if not isinstance(source, str | os.PathLike):
@@ -57,11 +67,11 @@ def load(source: Source, path: Path | None) -> str | bytes:
     if path is not None:
         check_bytes(path.stat().st_size)
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe reports no size
+            content = _read(file)
     elif isinstance(source, str):
         content = source
     elif hasattr(source, "read"):
-        content = source.read(MAX_BYTES + 1)
+        content = _read(cast("IO[Any]", source))
     else:
         raise TypeError(
             "read takes a path, an open file or pasted numbers, not "
@@ -69,6 +79,15 @@ def load(source: Source, path: Path | None) -> str | bytes:
         )
     check_bytes(len(content))
     return content
+
+
+def _read(file: IO[Any]) -> str | bytes:
+    """Read in pieces: a pipe reports no size, and asking for the limit reserves it."""
+    pieces, size = [], 0
+    while piece := file.read(1 << 20):
+        pieces.append(piece)
+        check_bytes(size := size + len(piece))
+    return pieces[0][:0].join(pieces) if pieces else ""
 
 
 def decode(content: str | bytes, encoding: str | None) -> str:
@@ -83,8 +102,13 @@ def decode(content: str | bytes, encoding: str | None) -> str:
             Remedy("if it is text in an unusual encoding", encoding=...),
         )
     text = text.replace("\r\r\n", "\n")  # from writing CSV in text mode on Windows
-    for end in ("\r\n", "\r", "\x85", "\u2028", "\u2029"):
-        text = text.replace(end, "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Unicode's other line ends count only where there are no plain ones: 0x85 is
+    # also half of "Å" in UTF-8, and the dots "…" in Windows' code page.
+    has_lines = "\n" in text.strip()
+    for end, inside in {"\x85": "…", "\u2028": " ", "\u2029": " "}.items():
+        is_garbled = end == "\x85" and re.search("[\xc2-\xf4][\x80-\xbf]*\x85", text)
+        text = text.replace(end, inside if has_lines or is_garbled else "\n")
     check_rows(text.count("\n"))
     return text
 

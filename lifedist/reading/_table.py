@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
+from itertools import compress
 
+from ._dates import is_date
 from ._errors import ReadError, Remedy, quote
 from ._grid import Column, Grid, Options, Row
-from ._names import UNITS, bare, phrase, role_of
+from ._names import TIMES, UNITS, bare, phrase, role_of
 from ._numbers import INFINITE, MISSING, is_number, resembles_number
+from ._source import check_spread
 
 _TOP = 200  # rows in which the header is looked for
 _SUMMARY = re.compile(
@@ -16,25 +19,34 @@ _SUMMARY = re.compile(
 
 def columns_of(grid: Grid, options: Options) -> tuple[list[Column], str]:
     """Return the columns, and the text above them."""
-    if not any(resembles_number(c) for row in grid.rows[: 5 * _TOP] for c in row):
+    top = grid.rows[: 5 * _TOP]
+    numbered = sum(any(map(resembles_number, row)) for row in top)
+    if sum(any(map(is_date, row)) for row in top) > 2 * numbered:
+        # In a table of dates alone, it is they that show where the data begin.
+        top = [tuple("0" if is_date(cell) else cell for cell in row) for row in top]
+    elif not numbered:
         raise ReadError("there are no numbers in it" if grid.rows else "it is empty")
     if not grid.is_list and _is_block(grid, options):
         grid = grid.flattened(_first_data(grid.rows, 1))
     if grid.is_list:
         return [Column("", 1, [row[0] for row in grid.rows], grid.lines)], ""
 
-    headings, start = _header(grid, options)
+    headings, start = _header(grid, top[: 2 * _TOP], options)
     stop = _end(grid, start)
     rows, lines = grid.rows[start:stop], grid.lines[start:stop]
     if not rows:
         raise ReadError("there are no data below the header")
     _check_rows(rows, lines, headings)
+    used = {i for row in (headings, *rows) for i in compress(range(len(row)), row)}
+    check_spread(len(rows), len(used), sum(map(len, rows)))
+    names = Counter(" ".join(heading.split()) for heading in headings)
     columns = []
-    for i in range(max(len(headings), max(map(len, rows)))):
+    for i in sorted(used):
         cells = [row[i] if i < len(row) else "" for row in rows]
         heading = headings[i] if i < len(headings) else ""
-        if heading or any(cells):
-            columns.append(Column(heading, i + 1, cells, lines))
+        position = grid.positions[i] if grid.positions else i + 1
+        has_namesake = names[" ".join(heading.split())] > 1
+        columns.append(Column(heading, position, cells, lines, has_namesake))
     above = [" ".join(row) for row in grid.rows[:start] if row != headings]
     below = [" ".join(row) for row in grid.rows[stop:]]
     return columns, ", ".join(above + below)
@@ -65,9 +77,8 @@ def _first_data(rows: list[Row], width: int) -> int:
     return 0
 
 
-def _header(grid: Grid, options: Options) -> tuple[Row, int]:
+def _header(grid: Grid, rows: list[Row], options: Options) -> tuple[Row, int]:
     """Return the headings (none if there is no header) and the first row of data."""
-    rows = grid.rows[: 2 * _TOP]
     numeric = [row for row in rows if any(map(resembles_number, row))] or rows
     widths = Counter(len(_filled(row)) for row in reversed(numeric))
     width = widths.most_common(1)[0][0]
@@ -103,6 +114,9 @@ def _header(grid: Grid, options: Options) -> tuple[Row, int]:
     while at - 1 in leading and at - 1 in full and _lies_under(rows[at], rows[at - 1]):
         if _heads_times(rows[at], wanted) and not _is_units(rows[at]):
             break
+        is_apart = grid.lines[at] > grid.lines[at - 1] + 1
+        if is_apart and any(map(role_of, rows[at])):
+            break
         at -= 1
     return _with_units(rows, at)
 
@@ -129,7 +143,7 @@ def _could_head(row: Row, width: int) -> bool:
 
 def _heads_times(row: Row, wanted: set[str]) -> bool:
     roles = {role_of(cell) for cell in row if not resembles_number(cell)}
-    return bool(roles & {"time", "time?", "lower"} or wanted & set(map(phrase, row)))
+    return bool(roles & {*TIMES, "lower"} or wanted & set(map(phrase, row)))
 
 
 def _is_rule(row: Row) -> bool:

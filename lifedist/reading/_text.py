@@ -7,14 +7,15 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import islice
 
+from ._dates import is_date
 from ._errors import ReadError, Remedy, line_in, quote
 from ._grid import Grid, Options
-from ._names import bare, role_of
+from ._names import TIMES, bare, role_of
 from ._numbers import SPACES, is_number, resembles_number
 from ._pasted import read_list
 
 _SAMPLE = 500  # lines that decide the form; the rest must then keep to it
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: \+(?!\S)| [(\[][^)\]]*[)\]])?)')
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: \+(?!\S)| [(\[][^)\]]{0,200}[)\]])?)')
 
 
 def split(text: str, options: Options) -> Grid:
@@ -132,7 +133,7 @@ def _names_one_column(line: str) -> bool:
     words = bare(line).split()
     if "," in line or not 0 < len(words) <= 3 or {"test", "table"} & set(words):
         return False
-    return role_of(line) in {"time", "time?"}
+    return role_of(line) in TIMES
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -141,7 +142,10 @@ def _delimiter(sample: list[str]) -> str:
     lines = lines[len(lines) // 3 :]  # the top may be a title
     for candidate in "\t;|,":
         rows = [_cells(line, candidate) for line in lines]
-        split = sum(len(row) > 1 and any(map(resembles_number, row)) for row in rows)
+        split = sum(
+            len(row) > 1 and any(resembles_number(c) or is_date(c) for c in row)
+            for row in rows
+        )
         if 2 * split >= len(rows) > 0 and (
             candidate == ","
             or any(sum(map(bool, _cells(line, candidate))) > 1 for line in sample)

@@ -1,10 +1,13 @@
 """The command line gives the library's answers, and one line for a mistake."""
 
+import inspect
 import io
 import json
+import os
 import shlex
 import subprocess
 import sys
+import warnings
 from importlib.resources import files
 
 import numpy as np
@@ -13,11 +16,13 @@ import pytest
 from scipy import stats
 
 import lifedist as ld
+from lifedist.presentation import flags as reading_flags
 from lifedist.presentation.cli import main
 
 FILES = {
     "fans.csv": files("lifedist.data").joinpath("generator_fans.csv").read_text(),
     "intervals.csv": "lower,upper,count\n0,10,50\n10,20,25\n20,30,15\n30,,10\n",
+    "loads.csv": "id,Cycles,Load\nA,610,10\nB,940,10\nC,58,20\nD,91,20\n",
     "tied.csv": "time\n10\n10\n10\n",
     "survivors.csv": "time\n1+\n2+\n3+\n",
     "negative.csv": "time\n3\n-5\n",
@@ -117,7 +122,7 @@ def test_families(run):
         ("fit tied.csv --family weibull", 1, "likelihood"),
         ("compare survivors.csv", 1, "no family could be fitted"),
         ("fit fans.csv --family weibull --time hours", 1, "no column 'hours'"),
-        ("fit fans.csv --family weibull --decimal x", 1, "--decimal ','"),
+        ("fit fans.csv --family weibull --decimal x", 1, '--decimal ","'),
         ("fit fans.csv --family weibull --plot fit.doc", 1, ".png"),
         ("fit fans.csv --family weibull --plot no/fit.png", 1, "no folder"),
         ("compare fans.csv --export table.xlsx", 1, ".tex"),
@@ -136,12 +141,14 @@ def test_a_mistake_gets_one_line(command, status, cause, run):
     [
         ("time,status\n4,1\n6,2\n10,2", "--failure 2", 2 / 20),
         ("time,censored\n4,1\n6,0\n10,0", "--censored 1", 2 / 20),
-        ("time,event\n4,\n6,1\n10,1", "--censored ''", 2 / 20),
+        ("time,event\n4,\n6,1\n10,1", '--censored=""', 2 / 20),
         ("time,event\n4,-1\n6,1\n10,1", "--failure=-1", 1 / 20),
         ("time,d\n4,0\n6,1\n10,1", "--event none", 3 / 20),
-        ("Run time,cycles\n4,50\n6,70", "--time 'Run time'", 2 / 10),
+        ("Run time,cycles\n4,50\n6,70", '--time "Run time"', 2 / 10),
+        ("time,status\n4,1\n6,2\n10,0", "--failure 1 --failure 2 --censored 0", 2 / 20),
+        ("$ hours,cycles\n4,50\n6,70", "--time '$ hours'", 2 / 10),
         ("4.5,50\n5.5,70", "--time 2", 2 / 120),
-        ("time\n1,500\n2,500", "--thousands ','", 2 / 4000),
+        ("time\n1,500\n2,500", '--thousands ","', 2 / 4000),
     ],
 )
 def test_the_flag_that_a_message_offers_works(text, flags, rate, run, tmp_path):
@@ -152,6 +159,50 @@ def test_the_flag_that_a_message_offers_works(text, flags, rate, run, tmp_path):
     assert flags in err
     answer = strict(run(f"{command} {flags}")[1])
     assert answer["params"]["rate"] == pytest.approx(rate)
+
+
+@pytest.mark.parametrize("command", ["fit", "compare"])
+def test_the_columns_are_accounted_for_and_cautions_shown(command, run):
+    command += " loads.csv --family weibull"
+    status, out, err = run(command)
+    assert (status, err.count("\n")) == (0, 1)
+    assert err.startswith("lifedist: warning: loads.csv: ")
+    assert "--ignore Load" in err
+    assert "Caution: " in out
+    if command.startswith("compare"):
+        assert "time from 'Cycles'; left out: 'id', 'Load'" in out
+    status, out, err = run(f"{command} --json --ignore Load")
+    answer = strict(out)
+    answer = answer[0] if isinstance(answer, list) else answer
+    assert (status, err) == (0, "")
+    assert answer["columns"] == {"used": {"time": "Cycles"}, "left_out": ["id", "Load"]}
+    assert "failures" in str(answer.get("cautions") or answer["caution"])
+
+
+def test_any_warning_is_printed_plainly_and_once(run, monkeypatch):
+    def fit(*arguments, real=ld.fit):
+        for _ in range(2):
+            warnings.warn("mind\nthe gap", RuntimeWarning, stacklevel=1)
+        return real(*arguments)
+
+    monkeypatch.setattr(ld, "fit", fit)
+    status, _, err = run("fit fans.csv --family weibull")
+    assert (status, err) == (0, "lifedist: warning: mind the gap\n")
+
+
+@pytest.mark.parametrize("source", ["fans.csv", "-"])
+def test_the_data_are_not_overwritten_under_another_name(source, run, monkeypatch):
+    os.link("fans.csv", "twin.csv")
+    with open("fans.csv") as redirected:
+        monkeypatch.setattr(sys, "stdin", redirected)
+        status, _, err = run(f"compare {source} --family weibull --export twin.csv")
+    assert status == 1
+    assert "destroy the data" in err
+
+
+def test_every_argument_of_read_is_a_flag():
+    arguments = inspect.signature(ld.read).parameters.keys()
+    assert arguments - {"source", "name"} == reading_flags.READING.keys()
 
 
 def test_help_imports_nothing_heavy():

@@ -1,0 +1,85 @@
+"""The arguments of `read` as flags: how they are parsed, and how advice spells them."""
+
+import argparse
+import os
+import re
+import shlex
+from typing import Any, NoReturn
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"lifedist: {message} (see '{self.prog} --help')\n")
+
+
+def _or_none(text: str) -> str | bool:
+    return False if text.lower() == "none" else text
+
+
+_COLUMN = {"metavar": "COLUMN", "type": _or_none}
+_CODE = {"metavar": "VALUE", "action": "append"}
+READING: dict[str, dict[str, Any]] = {
+    "time": {**_COLUMN, "help": "the times; 31+ is a censored one"},
+    "event": {**_COLUMN, "help": "whether each time is a failure"},
+    "count": {**_COLUMN, "help": "how many units share each row"},
+    "entry": {**_COLUMN, "help": "the age on coming under observation"},
+    "lower": {**_COLUMN, "help": "the lower ends of intervals"},
+    "upper": {**_COLUMN, "help": "their upper ends"},
+    "start_date": {**_COLUMN, "help": "the dates on which lives began"},
+    "end_date": {**_COLUMN, "help": "the dates of failure or censoring"},
+    "censored_time": {**_COLUMN, "help": "a separate list of the survivors' times"},
+    "n_failed": {**_COLUMN, "help": "how many failed at each time"},
+    "n_censored": {**_COLUMN, "help": "how many left the test then"},
+    "n_working": {**_COLUMN, "help": "how many were found working"},
+    "n_inspected": {**_COLUMN, "help": "how many were inspected, or at risk"},
+    "ignore": {**_CODE, "metavar": "COLUMN", "help": "leave out with no warning"},
+    "failure": {**_CODE, "help": "an event code for a failure"},
+    "censored": {**_CODE, "help": "an event code for right censoring"},
+    "left_censored": {**_CODE, "help": "one for left censoring"},
+    "interval_censored": {**_CODE, "help": "one for an interval"},
+    "inspections": {
+        "metavar": "HOW",
+        "type": _or_none,
+        "help": "how failures were found: once, repeated, cumulative or none",
+    },
+    "time_in": {"metavar": "END", "help": "lower or upper: the time of a non-interval"},
+    "date_order": {"metavar": "ORDER", "help": "dmy, mdy or ymd"},
+    "as_of": {"metavar": "DATE", "help": "when units with no end date were running"},
+    "sheet": {"help": "a workbook's sheet, by name or position"},
+    "header": {"metavar": "LINE", "type": int, "help": "the header's line; 0 if none"},
+    "layout": {"choices": ("table", "list"), "help": "columns, or nothing but times"},
+    "delimiter": {"metavar": "CHAR", "help": "between values; also tab or space"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark, . or ,"},
+    "thousands": {"metavar": "MARK", "help": "the mark between thousands"},
+    "encoding": {"help": "the text's encoding, such as cp1251"},
+    "unit": {"help": "the unit of time, for labels"},
+}
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "reading the file",
+        "Needed only when a message asks. A COLUMN is a heading, a position counted "
+        "from 1, or 'none'. --ignore and the flags that take a VALUE may be repeated.",
+    )
+    for name, settings in READING.items():
+        group.add_argument(f"--{name.replace('_', '-')}", **settings)
+
+
+def spell(name: str, value: object) -> str:
+    """Spell an argument of `read` as it is typed in a shell."""
+    if isinstance(value, list):
+        return " ".join(spell(name, item) for item in value)
+    text = "none" if value is False else "..." if value is ... else str(value)
+    # "=" keeps a value from passing for a flag, and an empty one from being dropped.
+    joint = "=" if text[:1] in {"", "-"} else " "
+    return f"--{name.replace('_', '-')}{joint}{_quoted(text)}"
+
+
+def _quoted(text: str) -> str:
+    """Quote with double marks, which cmd.exe, PowerShell and sh all understand."""
+    if text == "..." or re.fullmatch(r"-?\w[\w.-]*", text):
+        return text
+    if os.name == "nt":
+        return '"' + text.replace('"', '""') + '"'
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -1,0 +1,151 @@
+"""Every way in which a table's columns might give the times."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+from . import _evidence as shows
+from ._events import are_flags, codes
+from ._grid import Column, Parts
+from ._names import bare, role_of, says
+
+OFFERED = 4  # candidates for one part that a question will offer
+# What a pair of numbers, the second mostly the greater, may stand for.
+PAIRS = {
+    ("lower", "upper"): "if failures lie between the two",
+    ("entry", "time"): "if units came under observation at the first",
+    ("start_date", "end_date"): "if the lifetime is their difference",
+}
+
+
+class Reading(NamedTuple):
+    parts: Parts
+    purpose: str
+    is_evident: bool = False
+
+
+def _pair(
+    parts: tuple[str, str], *columns: Column, is_evident: bool = False
+) -> Reading:
+    return Reading(dict(zip(parts, columns, strict=True)), PAIRS[parts], is_evident)
+
+
+def time_readings(columns: list[Column]) -> list[Reading]:
+    """Return the readings that deserve a hearing, the likeliest first."""
+    dated = list(filter(shows.is_dated, columns))
+    numeric = [c for c in columns if shows.is_numeric(c) and not shows.is_dated(c)]
+    times, is_evident = _single(columns, numeric, len(dated))
+    plain = [c for c in numeric if role_of(c.heading) == "time"][:OFFERED]
+    lone = "if it alone holds the lifetimes"
+
+    if pairs := [*_bounds(columns, numeric, times), *_lists(columns, numeric, times)]:
+        # Either column of a pair alone would lose what the other says.
+        paired = {column for pair in pairs for column in pair.parts.values()}
+        return [Reading({"time": c}, lone) for c in plain if c not in paired] + pairs
+    readings = [Reading({"time": c}, lone, is_evident) for c in times[:OFFERED]]
+    spans = [
+        _pair(("start_date", "end_date"), *pair)
+        for pair in permutations(dated[:OFFERED], 2)
+        if not plain and shows.precedes(*pair)
+    ]
+    roles = {role_of(column.heading) for column in times}
+    if len(times) == 2 and (len(roles) == 1 or roles == {None, "event"}):
+        has_3 = any(
+            "3" in codes(c.top) for c in columns if role_of(c.heading) == "event"
+        )
+        if has_3 and roles == {"time"}:  # R's code for an interval
+            readings = [_pair(("lower", "upper"), *times)]
+        elif ordered := [pair for pair in permutations(times) if shows.precedes(*pair)]:
+            readings += [_pair(parts, *ordered[0]) for parts in PAIRS]
+    return spans + readings
+
+
+def _single(
+    columns: list[Column], numeric: list[Column], dates: int
+) -> tuple[list[Column], bool]:
+    """Return the columns that could each be the time, and whether one would do."""
+
+    def headed(*roles: str | None) -> list[Column]:
+        return [column for column in numeric if role_of(column.heading) in roles]
+
+    if times := headed("time"):
+        is_cdisc = [bare(column.heading) for column in times] == ["aval"]
+        return times if is_cdisc else times + headed("age"), True
+    unreadable = [c for c in columns if role_of(c.heading) == "time"][:1]
+    if unreadable and dates < 2:
+        return unreadable, True  # its first cell will say what is wrong
+    has_header = any(column.heading for column in columns)
+    unknown = [
+        column
+        for column in headed(None, "entry?", "lower", "upper", "last inspection")
+        if not are_flags(column.cells)
+        and not (has_header and not column.heading and shows.is_index(column))
+    ]
+    if len(unknown) > 1:
+        unknown = [c for c in unknown if not says(c.heading, "totals")] or unknown
+    if any(says(column.heading, "end") for column in unknown):
+        unknown = [c for c in unknown if role_of(c.heading) != "entry?"]
+    if vague := headed("age") + headed("stress"):
+        # Either is as often a property of the unit, or of the test, as its life.
+        rivals = [c for c in unknown if not says(c.heading, "condition")]
+        rivals = [c for c in rivals if role_of(c.heading) != "entry?"]
+        return headed("time?") + rivals + vague, not dates
+    if headed("time?"):
+        return headed("time?"), dates < 2
+    # "Year failed" may be a time, unless it is one of a pair of counts.
+    failed = [c for c in headed("event") if not shows.is_coded(c)]
+    if any(
+        says(c.heading, "counts", "removals", "survivors", "totals") for c in numeric
+    ):
+        failed = []
+    return unknown + failed, bool(unknown) and not dates
+
+
+def _bounds(
+    columns: list[Column], numeric: list[Column], times: list[Column]
+) -> Iterator[Reading]:
+    """Yield the pairs whose headings or open ends show them to be intervals."""
+    uppers = [c for c in columns if role_of(c.heading) == "upper"]
+    starts = ("lower", "last inspection", "entry?")
+    for lower in [c for c in columns if role_of(c.heading) in starts][:OFFERED]:
+        role = role_of(lower.heading)
+        if role == "lower":
+            ends = uppers
+        elif lower in numeric:
+            ends = uppers or [c for c in times[:OFFERED] if c in numeric and c != lower]
+        else:
+            continue
+        for upper in ends[:OFFERED]:
+            # Survivors' last inspections may stand beside failures' exact times.
+            in_doubt = role == "last inspection" and shows.are_apart(lower, upper)
+            if (
+                role != "entry?"
+                or shows.has_open_end(lower)
+                or shows.has_open_end(upper)
+            ):
+                yield _pair(("lower", "upper"), lower, upper, is_evident=not in_doubt)
+            if in_doubt:
+                parts = {"time": upper, "censored_time": lower}
+                yield Reading(parts, "if failures came at their times")
+
+
+def _lists(
+    columns: list[Column], numeric: list[Column], times: list[Column]
+) -> Iterator[Reading]:
+    """Yield a list of the times of failures beside one of the times of survivors."""
+    lists = [
+        c for c in numeric if not (says(c.heading, "counts") or are_flags(c.cells))
+    ]
+    lists = [c for c in lists if role_of(c.heading) != "last inspection"]
+    survivors = [c for c in lists if says(c.heading, "removals", "survivors")]
+    failures = [c for c in lists if says(c.heading, "failures") and c not in survivors]
+    has_codes = any(are_flags(c.cells) and says(c.heading, "flags") for c in columns)
+    is_bounded = any(role_of(column.heading) == "lower" for column in columns)
+    is_pair = len(failures) == len(survivors) == 1 and {*times} <= {
+        *failures,
+        *survivors,
+    }
+    if is_pair and not (has_codes or is_bounded):
+        parts = {"time": failures[0], "censored_time": survivors[0]}
+        purpose = "if each of their cells is a time of its own"
+        yield Reading(parts, purpose, shows.are_apart(*parts.values()))

@@ -1,0 +1,208 @@
+"""The one place that decides which column plays which part.
+
+The caller's word comes first. Then come the columns of times, those that say what
+became of the units, and the counts and entry ages. Weak evidence leads to a question.
+"""
+
+from . import _evidence as shows
+from ._candidates import OFFERED, Reading, time_readings
+from ._errors import ReadError, Remedy
+from ._events import are_event_words, are_flags, code
+from ._grid import Column, ColumnKey, Options, Parts
+from ._layouts import CLOCKS, SURVIVORS
+from ._names import bare, phrase, role_of, says
+from ._spare import ask_about, refuse_unsupported
+
+
+def decide(
+    columns: list[Column], aside: list[Column], options: Options
+) -> tuple[Parts, list[Column]]:
+    """Return the column for each part, and the spare ones that are not set `aside`."""
+    state = _Decision(columns, aside, options.columns)
+    refuse_unsupported(state.free(), columns)
+    if len(columns) == len(state.free()) == 1:
+        return {"time": columns[0]}, []
+    state.choose_times()
+    if not options.codes:
+        state.choose_tallies()
+    if "n_failed" not in state.parts and "censored_time" not in state.parts:
+        state.choose_events()
+        state.choose_count()
+    state.settle("entry", list(filter(shows.is_numeric, state.free("entry"))))
+    for column in state.free():
+        ask_about(column, state.parts, options.columns)
+    parts = sorted(state.parts.items(), key=lambda item: item[1].position)
+    return dict(parts), state.free()
+
+
+def find(columns: list[Column], key: ColumnKey, argument: str) -> Column:
+    """Return the column that has `key` for its heading or its position."""
+    found: list[Column] = []
+    if isinstance(key, str):
+        headed = [column for column in columns if column.heading]
+        found = (
+            [c for c in columns if key in {c.heading, c.key}]
+            or [c for c in headed if phrase(c.heading) == phrase(key)]
+            or [c for c in headed if bare(c.heading) == phrase(key)]
+        )
+    found = found or [c for c in columns if str(c.position) == str(key)]
+    if len(found) > 1:
+        raise ReadError(
+            f"several columns are called {key!r}",
+            *(Remedy("", **{argument: column.position}) for column in found),
+        )
+    if not found:
+        raise ReadError(
+            f"there is no column {key!r}; counted from 1, they are {_keys(columns)}"
+        )
+    return found[0]
+
+
+def _keys(columns: list[Column]) -> str:
+    return ", ".join(repr(column.key) for column in columns[:20])
+
+
+class _Decision:
+    """The parts given out so far. A part named as False is given to no column."""
+
+    def __init__(
+        self, columns: list[Column], aside: list[Column], named: dict[str, ColumnKey]
+    ) -> None:
+        self.columns, self.aside, self.named = columns, aside, named
+        self.parts: Parts = {}
+        for part, key in named.items():
+            if key is not False:
+                column = find(columns, key, part)
+                if column in [*self.parts.values(), *aside]:
+                    raise ReadError(f"{column} is named for two purposes")
+                self.parts[part] = column
+
+    def free(self, *roles: str | None) -> list[Column]:
+        """Return the columns without a part, if their headings suggest these roles."""
+        taken = {*self.parts.values(), *self.aside}
+        spare = [column for column in self.columns if column not in taken]
+        return [c for c in spare if not roles or role_of(c.heading) in roles]
+
+    def settle(self, part: str, candidates: list[Column]) -> None:
+        if part in self.parts or part in self.named or not candidates:
+            return
+        if len(candidates) > 1:
+            raise ReadError(
+                f"more than one column could be the {part}: {_keys(candidates)}",
+                *(Remedy("", **{part: c.key}) for c in candidates[:OFFERED]),
+            )
+        self.parts[part] = candidates[0]
+
+    def choose(self, readings: list[Reading], doubt: str, *more: Remedy) -> None:
+        """Take the only reading if it is evident, or else ask."""
+        if len(readings) == 1 and readings[0].is_evident:
+            self.parts |= readings[0].parts
+        elif readings:
+            columns = {c: None for reading in readings for c in reading.parts.values()}
+            remedies = (
+                Remedy(purpose, **{part: c.key for part, c in parts.items()})
+                for parts, purpose, _ in readings
+            )
+            raise ReadError(f"{doubt}: {_keys([*columns])}", *remedies, *more)
+
+    def choose_times(self) -> None:
+        if self.parts.keys() & {"lower", "upper"}:
+            self.settle("lower", self.free("lower", "last inspection"))
+            self.settle("upper", self.free("upper"))
+        if self.parts.keys() & CLOCKS:
+            return  # `build` will say if one of a pair is lacking
+        readings = [
+            reading
+            for reading in time_readings(self.free())
+            if not reading.parts.keys() & self.named
+        ]
+        if not readings:
+            raise ReadError(
+                f"no column holds times; the columns are {_keys(self.columns)}",
+                Remedy("to name one", time=...),
+            )
+        doubt = "more than one column could hold the times"
+        if len(readings) == 1:
+            doubt = "it is not evident that the times are in"
+        is_block = not any(c.heading for r in readings for c in r.parts.values())
+        block = [Remedy("if every number is a time", layout="list")] * is_block
+        self.choose(readings, doubt, *block)
+
+    def choose_tallies(self) -> None:
+        """Look for columns that count the failures and the survivors in each row."""
+        failed, removed, survivors, totals = (
+            [c for c in self.free() if shows.is_tally(c, topic)]
+            for topic in ("failures", "removals", "survivors", "totals")
+        )
+        failed = [c for c in failed if c not in removed]  # "failed or suspended"
+        removed = [c for c in removed if c not in survivors]
+        others = [*removed, *survivors, *totals]
+        if not self.parts.keys() & {"censored_time", "n_failed", *SURVIVORS}:
+            coded = [c for c in self.free("event") if c not in failed + others]
+            if (
+                self.parts.keys() & {"event", "count", "start_date"}
+                or any(are_flags(c.cells) or are_event_words(c.cells) for c in coded)
+                or not (failed and self._are_tallies(failed[0], others))
+            ):
+                return
+        self.settle("n_failed", failed)
+        if "censored_time" in self.parts:
+            self.settle("n_censored", removed + survivors)
+            return
+        self.settle("n_inspected", totals)
+        self.settle("n_censored", removed)
+        if survivors and not self.parts.keys() & set(SURVIVORS):
+            gone = "if those units left the test then, and failures came at their times"
+            found = "if they were found working at an inspection"
+            readings = [Reading({"n_censored": survivors[0]}, gone)]
+            readings += [Reading({"n_working": survivors[0]}, found)]
+            self.choose(readings, "the count of survivors has two readings")
+
+    def _are_tallies(self, failed: Column, others: list[Column]) -> bool:
+        """Tell counts of units from flags, each of which is about one unit."""
+        if not others:
+            is_count = says(failed.heading, "counts") or not shows.is_coded(failed)
+            return is_count and "lower" in self.parts
+        if says(failed.heading, "counts") or not shows.is_binary(failed):
+            return True
+        other = others[0]
+        is_total = says(other.heading, "totals")
+        part = "n_inspected" if is_total else "n_censored"
+        is_flag = shows.is_binary(other) and not says(other.heading, "counts")
+        sums = {
+            (code(a) == "1") + (code(b) == "1") for a, b in shows.pairs(failed, other)
+        }
+        if part in self.named or (is_flag and (is_total or 0 in sums)):
+            return False
+        if is_flag and sums != {1}:  # or else both readings give the same sample
+            readings = [
+                Reading({"n_failed": failed, part: other}, "if they count units")
+            ]
+            readings += [Reading({"event": failed}, "if each row is one unit")]
+            self.choose(readings, "these may be counts or flags")
+        return True
+
+    def choose_events(self) -> None:
+        flags = [c for c in self.free("left flag") if shows.is_coded(c)]
+        headed = self.free("event")
+        # "Number of events" beside a column of codes counts the units in each row.
+        headed = [c for c in headed if not says(c.heading, "counts")] or headed
+        sided = list(filter(shows.has_sides, headed))
+        self.settle(
+            "event", sided or [c for c in headed if are_flags(c.cells)] or headed
+        )
+        rest = [column for column in self.free() if column not in flags]
+        self.settle("event", [c for c in rest if are_event_words(c.cells)])
+        if [column.heading for column in self.columns] == ["", ""]:
+            self.settle("event", [c for c in rest if are_flags(c.cells)])
+        self.settle("left_flag" if "event" in self.parts else "event", flags)
+
+    def choose_count(self) -> None:
+        self.settle("count", self.free("count"))
+        for column in filter(shows.is_whole, self.free("event", "count?")):
+            repeats = len(column.distinct) < len(
+                column.cells
+            )  # as no unit's number does
+            name = bare(column.heading)
+            if name == "number of events" or (name == "n" and repeats):
+                self.settle("count", [column])

@@ -1,0 +1,113 @@
+"""What a column's cells show of it, whatever its heading says."""
+
+import numpy as np
+
+from ._dates import COMPACT, ORDERS, day, is_date
+from ._events import INTERVAL, LEFT, codes, known_words
+from ._grid import Column
+from ._names import role_of, says, words
+from ._numbers import INFINITE, OPEN, resembles_number
+
+_PAIRS = 50  # rows on which two columns are compared
+
+
+def filled(column: Column) -> list[str]:
+    return [cell for cell in column.top if cell[:20].casefold() not in OPEN]
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether it holds mostly numbers, or slips for numbers."""
+    cells = filled(column)
+    numbers = sum(resembles_number(c) or c[:20].casefold() in INFINITE for c in cells)
+    return 2 * numbers >= len(cells) > 0
+
+
+def is_whole(column: Column) -> bool:
+    cells = (
+        cell.replace(",", "") if cell[-4:-3] == "," else cell for cell in filled(column)
+    )
+    found = codes(cells)
+    return bool(found) and all(name.isdecimal() for name in found)
+
+
+def is_binary(column: Column) -> bool:
+    return codes(filled(column)) <= {"0", "1"}
+
+
+def is_coded(column: Column) -> bool:
+    """Whether it holds words, or numbers small enough to be codes."""
+    return not is_numeric(column) or codes(filled(column)) <= {"-1", *"0123"}
+
+
+def has_sides(column: Column) -> bool:
+    """Whether it has a word for left or interval censoring."""
+    meant = known_words(codes(column.top), column.heading).values()
+    return LEFT in meant or INTERVAL in meant
+
+
+def has_blanks(column: Column) -> bool:
+    return len(filled(column)) < len(column.top)
+
+
+def is_index(column: Column, firsts: range = range(2)) -> bool:
+    """Whether it numbers the rows, from one of the `firsts`."""
+    cells = column.top
+    if len(cells) < 3 or not cells[0].isdecimal() or len(cells[0]) > 18:
+        return False
+    first = int(cells[0])
+    return first in firsts and cells == [str(first + i) for i in range(len(cells))]
+
+
+def is_dated(column: Column) -> bool:
+    """Whether it holds dates, perhaps as a spreadsheet's serial numbers."""
+    cells = filled(column)
+    if 2 * sum(bool(is_date(c) or COMPACT.fullmatch(c)) for c in cells) > len(cells):
+        return role_of(column.heading) != "time" or not is_numeric(column)
+    is_called_so = "date" in words(column.heading) and role_of(column.heading) != "time"
+    return is_called_so and is_numeric(column)
+
+
+def is_tally(column: Column, topic: str) -> bool:
+    """Whether it could count the units that `topic` speaks of."""
+    others = {"time", "numbering", "group", "last inspection", "left flag"}
+    if role_of(column.heading) in others:
+        return False
+    if says(column.heading, "flags") and not says(column.heading, "counts"):
+        return False
+    return says(column.heading, topic) and is_whole(column)
+
+
+def has_open_end(column: Column) -> bool:
+    """Whether a cell says outright that an interval is open, as a blank does not."""
+    return any(cell[:20].casefold() in INFINITE | {"*"} for cell in column.distinct)
+
+
+def precedes(first: Column, second: Column) -> bool:
+    """Whether the first column's values are mostly not above the second's."""
+    rows = list(zip(first.top[:_PAIRS], second.top, strict=False))
+    for order in ORDERS:
+        gaps = np.array([_value(b, order) - _value(a, order) for a, b in rows])
+        if np.sum(gaps >= 0) > np.sum(gaps < 0):
+            return True
+    return False
+
+
+def _value(cell: str, order: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return day(cell, order)
+
+
+def pairs(first: Column, second: Column) -> set[tuple[str, str]]:
+    return set(zip(first.cells, second.cells, strict=True))
+
+
+def are_apart(first: Column, second: Column) -> bool:
+    """Whether no row has a value in both."""
+    return all(OPEN & {a.casefold(), b.casefold()} for a, b in pairs(first, second))
+
+
+def relabels(column: Column, other: Column) -> bool:
+    """Whether the two columns sort the rows alike, so that one adds nothing."""
+    return len(pairs(column, other)) == len(column.distinct) == len(other.distinct)
