@@ -28,6 +28,8 @@ from .inference.simulation import fit_many as fit_many
 from .inference.simulation import simulate as simulate
 from .presentation import plots as plots
 from .presentation.export import export as export
+from .reading import ReadWarning as ReadWarning
 from .reading import read as read
+from .sample import Account as Account
 from .sample import RowError as RowError
 from .sample import Sample as Sample
