@@ -37,7 +37,7 @@ class Chain:
         for step in self.steps:
             if step is steps.from_log_cumhazard:
                 t = np.minimum(t, _LOG_HUGE)
-            t = step.forward(t)[0]
+            t = _apply(step, t)[0]
         return t
 
     def log_density(self, t: Value) -> Value:
@@ -55,10 +55,11 @@ class Chain:
         """z and log(dz/dt) for arrays; the slope survives an overflow of z."""
         v, log_slope, overflow = t, np.float64(0), np.False_
         for step in self.steps:
-            v, slope = step.forward(v)
+            v, slope = _apply(step, v)
             log_slope = log_slope + slope
             overflow = overflow | np.isinf(v)
             v = np.clip(v, -_HUGE, _HUGE)
+        overflow = overflow & ~np.isnan(v)
         return np.where(overflow, np.copysign(np.inf, v), v), log_slope + 0 * v
 
     def inverse(self, z: np.ndarray) -> np.ndarray:
@@ -68,10 +69,21 @@ class Chain:
         return z
 
 
+def _apply(step: Step, v: Value) -> tuple[Value, Value]:
+    """A step's image and log slope. An array of two images must not pass for them."""
+    pair = step.forward(v)
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise TypeError(
+            "a Step's forward function must return two things: the image of v, and "
+            "the logarithm of its slope"
+        )
+    return pair
+
+
 def _run(sequence: list[Step], v: Value) -> tuple[Value, Value]:
     log_slope = 0.0
     for step in sequence:
-        v, slope = step.forward(v)
+        v, slope = _apply(step, v)
         log_slope = log_slope + slope
     return v, log_slope
 
@@ -80,24 +92,31 @@ def _solve(step: Step, image: np.ndarray) -> np.ndarray:
     """Invert a step by Newton's method inside a bracket.
 
     Both sides are taken through asinh, which keeps relative accuracy and lets
-    bisection cross the whole range of doubles in a few dozen halvings.
+    bisection cross the whole range of doubles in a few dozen halvings. Where the
+    step gives NaN the search turns back, and a root that lies beyond is NaN.
     """
     goal = np.arcsinh(image)
-    y = np.zeros(np.shape(step.forward(np.zeros_like(image))[0]))
+    y = np.zeros(np.shape(_apply(step, np.zeros_like(image))[0]))
     low, high = y - 700, y + 700
     done = ~np.isfinite(goal + y)
+    wall = y + np.nan  # the last place at which the step gave NaN
+    found = np.zeros_like(done)
     last = before_last = y + np.inf
     for _ in range(200):
         value, log_slope = step.forward(np.sinh(y))
         excess = np.arcsinh(value) - goal
-        low, high = np.where(excess < 0, y, low), np.where(excess > 0, y, high)
+        broken = np.isnan(value)
+        wall, side = np.where(broken, y, wall), np.where(broken, y, excess)
+        low, high = np.where(side < 0, y, low), np.where(side > 0, y, high)
         move = -excess * np.exp(-log_slope) * np.hypot(1, value) / np.cosh(y)
         close = (abs(excess) < 1e-9) & (abs(move) < 1e-7)
         trusted = (low < y + move) & (y + move < high) & (abs(move) < before_last / 2)
         move = np.where(trusted | close, move, (low + high) / 2 - y)
         y = np.where(done, y, y + move)
-        done = done | close | (high - low <= 4e-16 * abs(y))
+        found = found | close
+        done = done | found | (high - low <= 4e-16 * abs(y)) | (wall == 0)
         last, before_last = abs(move), last
         if done.all():
             break
-    return np.where(np.isfinite(goal), np.sinh(y), goal)
+    lost = ~found & ((wall == low) | (wall == high) | (wall == y))
+    return np.where(np.isfinite(goal), np.where(lost, np.nan, np.sinh(y)), goal)

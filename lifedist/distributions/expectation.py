@@ -8,6 +8,8 @@ from scipy import optimize, special
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.special import log_logistic_density, log_softplus, softplus
 
+_NEGLIGIBLE = 23  # a term this far below the largest, in logarithms, is 1e-10 of it
+
 
 def tail_index(chain: Chain, side: int) -> np.ndarray:
     """The power of x with which F rises from 0 (side -1) or S falls to 0 (side 1).
@@ -33,7 +35,20 @@ def log_hazard_limit(chain: Chain, side: int) -> np.ndarray:
     drift = log_hazard(chain, np.asarray(side * 2e5)) - far
     trend = np.where(abs(farthest) > 2e3, farthest, drift)
     limit = np.where(abs(near - far) < 1e-9, near, far)
-    return np.where(abs(trend) < 1e-9, limit, np.copysign(np.inf, trend))
+    return np.where(abs(trend) < 1e-9, limit, trend * np.inf)
+
+
+def _without_lost_tails(
+    y: np.ndarray, log_terms: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Drop NaN from both ends, if the terms had become negligible before it began."""
+    known = np.flatnonzero(~np.isnan(log_terms))
+    if len(known) in (0, len(y)):
+        return y, log_terms
+    negligible = log_terms < log_terms[known].max() - _NEGLIGIBLE
+    first = known[0] if negligible[known[0]] else 0
+    last = known[-1] if negligible[known[-1]] else len(y)
+    return y[first : last + 1], log_terms[first : last + 1]
 
 
 def _log_mean(log_function: Callable[[np.ndarray], np.ndarray]) -> float:
@@ -50,21 +65,22 @@ def _log_mean(log_function: Callable[[np.ndarray], np.ndarray]) -> float:
     step = 1 / 16
     for reach in (12, 33):  # the second is for a moment that only just exists
         y = np.arange(-reach, reach, step)
-        terms = log_terms(y)
+        y, terms = _without_lost_tails(y, log_terms(y))
         total = special.logsumexp(terms) + np.log(step)
         if max(terms[0], terms[-1]) < total - 60:
             break
-    if abs(total) > 1e4:  # far outside the range of a double
+    if not abs(total) <= 1e4:  # far outside the range of a double, or NaN
         return total
     relevant = y[~(terms < total - 60)]
     low, high, change = relevant[0] - 0.5, relevant[-1] + 0.5, np.inf
     for _ in range(12):
-        between = special.logsumexp(log_terms(np.arange(low, high, step) + step / 2))
+        middles = np.arange(low, high, step) + step / 2
+        between = special.logsumexp(_without_lost_tails(middles, log_terms(middles))[1])
         previous, change = change, abs(between + np.log(step) - total)
         total = np.logaddexp(total, between + np.log(step)) - np.log(2)
         step /= 2
         at_rounding_error = previous < 1e-8 and previous / 4 < change < 1e-8
-        if change < 1e-11 or at_rounding_error or abs(total) > 1e4:
+        if change < 1e-11 or at_rounding_error or not abs(total) <= 1e4:
             return total
     if not change < 1e-6:
         raise ArithmeticError("the quadrature of this expectation did not converge")
@@ -208,6 +224,8 @@ def mode(chain: Chain) -> float:
     heights = log_pdf(grid)
     if log_hazard_limit(chain, -1) == np.inf:  # a pole at 0 must carry some mass
         grid, heights = grid[odds > np.log(1e-12)], heights[odds > np.log(1e-12)]
+    if np.isnan(heights[abs(odds[-len(heights) :]) < _NEGLIGIBLE]).any():
+        return np.nan
     peak = int(np.nanargmax(heights))
     if heights[0] >= heights[peak] - 1e-11:
         return 0.0
