@@ -98,11 +98,15 @@ def _own_curves(family: Family, point: _Point) -> dict[str, Curve]:
 
 def _seeded_points(family: Family, rng: np.random.Generator) -> list[_Point]:
     ranges = {"positive": (0.5, 2.5), "signed_unit": (-0.9, 0.9)}
+    ranges |= dict.fromkeys(["real", "log_time"], (-3, 3))
     columns = {}
     for name, parameter in family.parameters.items():
         # One value from each quarter of the range.
         share = (rng.permutation(4) + rng.random(4)) / 4
-        columns[name] = np.interp(share, (0, 1), ranges.get(parameter.domain, (-3, 3)))
+        if parameter.domain in ranges:
+            columns[name] = np.interp(share, (0, 1), ranges[parameter.domain])
+        else:  # any other interval, through its coordinate
+            columns[name] = parameter.transform.value(4 * share - 2)
     return [{name: float(c[i]) for name, c in columns.items()} for i in range(4)]
 
 
@@ -140,6 +144,15 @@ def _likelihood(dist: Distribution, x: np.ndarray) -> Finding:
     short_cut = np.exp(dist.chain.log_density(np.log(x))) / x
     words = "likelihood's density", "distribution's"
     return compared(short_cut, dist.pdf(x), *words, "x", x)
+
+
+def _wrong_dimensions(family: Family) -> Finding:
+    declared = [f"{n} {p.dimension:g}" for n, p in family.parameters.items()]
+    return Finding(
+        False,
+        "the CDF changes with the unit of time when the parameters follow their "
+        f"declared dimensions ({', '.join(declared)})",
+    )
 
 
 def _identified(
@@ -247,7 +260,8 @@ def check(
     """Test that a CDF, a density and a quantile function make one distribution.
 
     Each is tested alone and against the others, by numerical integration and
-    differences. Then the parameters are tested for one that is redundant.
+    differences. Then the parameters are tested for one that is redundant. A
+    family whose declared dimensions are wrong gets a further row that says so.
 
     Parameters
     ----------
@@ -318,6 +332,8 @@ def check(
         if identified is None and dist is not None and dist.params:
             trials = _seeded_points(dist.family, rng)
             identified = _identified(partial(_own_curves, dist.family), trials)
+    if dist is not None and dist.family.has_wrong_dimensions:
+        findings["dimensions",] = _wrong_dimensions(dist.family)
     return Report(findings | ({("parameters",): identified} if identified else {}))
 
 

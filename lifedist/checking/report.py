@@ -61,6 +61,7 @@ class Report:
             f"the fault lies in {wrong}": wrong,
             f"{open_} disagree": open_,
             "a step's log_density is wrong": "likelihood" in failed,
+            "a declared dimension is wrong": "dimensions" in failed,
             "the parameters fail the test of identifiability": "parameters" in failed,
         }
         found = [clause for clause, applies in clauses.items() if applies]

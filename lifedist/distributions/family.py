@@ -16,6 +16,7 @@ from lifedist.distributions.chain import Chain
 from lifedist.distributions.components import Component, Link
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.parameters import Parameter
+from lifedist.distributions.scaling import dimensions_hold
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 
@@ -54,13 +55,37 @@ class Family(Stored, kind="family"):
         found = {n: p for c in self.components for n, p in c.parameters.items()}
         return {name: found[name] for name in self.param_names}
 
-    @property
+    @cached_property
     def is_scale_family(self) -> bool:
-        """Whether a change of unit only rescales parameters."""
-        declared = self.components[0].definition.parameters
-        sources = self.components[0].sources()
-        timed = [sources[name] for name, p in declared.items() if p.dimension]
-        return bool(timed) and all(isinstance(source, Link) for source in timed)
+        """Whether a change of unit only rescales parameters, as they declare.
+
+        The declarations are tested. A parameter with a dimension must be positive,
+        or the logarithm of a time.
+        """
+        domains = {p.domain for p in self.parameters.values() if p.dimension}
+        return (
+            bool(domains)
+            and domains <= {"positive", "log_time"}
+            and dimensions_hold(self.parameters, self.chain)
+        )
+
+    @cached_property
+    def has_wrong_dimensions(self) -> bool:
+        """Whether a change of unit contradicts the dimensions that were declared.
+
+        An argument that has a dimension and is bound to a number fixes the unit, and
+        leaves nothing to test.
+        """
+        timed = [
+            source
+            for component in self.components
+            for name, source in component.sources().items()
+            if component.definition.parameters[name].dimension
+        ]
+        testable = bool(timed) and all(isinstance(source, Link) for source in timed)
+        return testable and not (
+            self.is_scale_family or dimensions_hold(self.parameters, self.chain)
+        )
 
     def __call__(self, /, **params: ArrayLike) -> "Distribution[Family]":
         checked = self.checked(params)

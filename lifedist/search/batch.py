@@ -44,6 +44,11 @@ class Rows(NamedTuple):
     weights: np.ndarray
     entry: np.ndarray
 
+    @property
+    def failures(self) -> np.ndarray:
+        """How many units of each sample are known to have failed."""
+        return np.sum(self.weights, axis=1, where=np.isfinite(self.upper))
+
     @classmethod
     def complete(cls, values: np.ndarray) -> "Rows":
         """From exact lifetimes (samples, n)."""

@@ -1,4 +1,4 @@
-"""Reasons to doubt an estimate that the search found without trouble."""
+"""Reasons to doubt an estimate that its status does not give."""
 
 from collections.abc import Iterator
 
@@ -16,8 +16,15 @@ _DROP = np.log(3)  # a spike falls by more than this within a step, on both side
 _NEEDLE_SIZE = 2  # observations; a spike on more may be a real cluster
 
 
-def cautions(dist: Distribution, rows: Rows, n_free: int) -> Iterator[str]:
+def cautions(
+    dist: Distribution, rows: Rows, n_free: int, cut_short: bool
+) -> Iterator[str]:
     """A sentence for each reason to doubt `dist` as a fit to one sample's rows."""
+    if cut_short:
+        yield (
+            "The search reached its limit, where floating point or the family's "
+            "formula gives out, while it was still rising: a peak may lie beyond."
+        )
     times = needles(dist, rows)
     if len(times):
         where = " and ".join(f"{time:g}" for time in times)
@@ -25,7 +32,7 @@ def cautions(dist: Distribution, rows: Rows, n_free: int) -> Iterator[str]:
             f"The fit rests on a needle of density at {where}, which covers only one "
             "or two observations: its likelihood is no evidence for the family."
         )
-    failures = int(rows.weights[np.isfinite(rows.upper)].sum())
+    failures = int(rows.failures[0])
     if failures < _FAILURES_PER_PARAMETER * n_free:
         yield (
             f"There are too few failures ({failures}) for the free parameters "

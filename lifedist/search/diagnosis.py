@@ -9,6 +9,7 @@ from lifedist.search.batch import Batch, Rows
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import at_reach, dimensions, params_at
 from lifedist.search.criterion import Criterion, kernel
+from lifedist.search.trust_region import best_move, times
 from lifedist.search.warp import warp, warped_derivatives
 
 _FAR = 3.0  # a coordinate nearer to 0 than this has not run anywhere
@@ -40,12 +41,22 @@ def no_maximum(rows: Rows, n_free: int) -> np.ndarray:
     latest = np.max(rows.lower, axis=1, where=present, initial=0)
     earliest = np.min(rows.upper, axis=1, where=present, initial=np.inf)
     exact = (present & (rows.lower == rows.upper)).any(axis=1)
-    failures = np.sum(rows.weights, axis=1, where=np.isfinite(rows.upper))
+    failures = rows.failures
+    late = (present & (rows.entry > 0)).any(axis=1)
+    at_risk_until = np.max(
+        rows.lower, axis=1, where=present & (rows.lower > rows.entry), initial=0
+    )
     reasons = {
         "there are no failures, so the likelihood keeps rising as lifetimes "
         "grow without limit": failures == 0,
         "every unit is left-censored, so the likelihood keeps rising as "
         "lifetimes shrink to zero": latest == 0,
+        "no unit is known to have survived beyond its entry, so the likelihood "
+        "keeps rising as the hazard grows without limit": at_risk_until == 0,
+        "units failed on entry at ages beyond which none was at risk, so the "
+        "likelihood keeps rising as the hazard there grows without limit": (
+            late & (latest > at_risk_until) & _fail_beyond(rows, at_risk_until)
+        ),
         "all failures are tied at one time and no unit outlived it, so the "
         "likelihood is unbounded as the distribution closes in on that time "
         "(too few failures, or too few distinct times)": exact & (latest <= earliest),
@@ -54,6 +65,18 @@ def no_maximum(rows: Rows, n_free: int) -> np.ndarray:
         f"there are too few failures for {n_free} free parameters": failures < n_free,
     }
     return np.select(list(reasons.values()), list(reasons), "")
+
+
+@np.errstate(all="ignore")
+def _fail_beyond(rows: Rows, age: np.ndarray) -> np.ndarray:
+    """Whether a hazard that rises ever more steeply at `age` loses no likelihood.
+
+    An exact failure after that age gains, and any failure before it loses, each in
+    proportion to its distance in log time.
+    """
+    distance = np.log(rows.upper / age[:, None])
+    gain = np.where(rows.lower == rows.upper, distance, np.minimum(distance, 0))
+    return np.sum(rows.weights * gain, axis=1, where=rows.weights > 0) >= 0
 
 
 def redundant(family: Family, fixed: np.ndarray) -> tuple[str, ...]:
@@ -115,6 +138,20 @@ def statuses(climbs: Climbs, free: np.ndarray) -> np.ndarray:
         ["interior", "failed", "boundary", "unidentified"],
         "failed",
     ).astype(object)
+
+
+@np.errstate(all="ignore")
+def gain_in_sight(
+    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
+) -> float:
+    """What one more stride from `point` promises, were there no reach to stop it."""
+    criterion, first = Criterion(family, batch), np.array([0])
+    _, gradient, hessian = warped_derivatives(criterion, warp(point)[None], first)
+    gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
+    if not np.isfinite(hessian).all():
+        return np.inf
+    curvature, axes = np.linalg.eigh(-hessian)
+    return best_move(times(axes.mT, gradient), np.maximum(curvature, 0), 1.0)[1][0]
 
 
 def other_maxima(climbs: Climbs, status: np.ndarray) -> list[int]:

@@ -10,16 +10,18 @@ import numpy as np
 from lifedist import records
 from lifedist.distributions.family import Family
 from lifedist.sample import Sample
-from lifedist.search import diagnosis
+from lifedist.search import diagnosis, refusals
 from lifedist.search.batch import METHODS, Batch, Rows
 from lifedist.search.cautions import cautions
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import at_reach, rescaled, slopes
 from lifedist.search.estimator import Effort, Estimator
 from lifedist.search.likelihood import Likelihood
+from lifedist.search.second_look import reconsidered
 
 _PEAK_DECREMENT = 1e-3  # squared standard errors from the top; further is no peak
 _SAME_FIT = 0.01  # log-likelihoods this close belong to the same distribution
+_STILL_RISING = 1e-3  # a climb that ends of its own accord has far less in sight
 
 # The fields that a record holds as they are, and what it keeps if it was worked out.
 _PLAIN = (
@@ -92,8 +94,21 @@ class Estimate:
 
     @property
     def stopped_at_reach(self) -> bool:
-        """Whether some coordinate went as far as floating point allows."""
-        return bool(at_reach(self.family, self.climbs.point[0]).any())
+        """Whether the search went as far as floating point allows."""
+        return self.cut_short or bool(at_reach(self.family, self.climbs.point[0]).any())
+
+    @cached_property
+    def gain_in_sight(self) -> float:
+        """How much further one more stride of the search promised to rise."""
+        if self.status == "interior":
+            return 0.0
+        best, free = self.climbs.point[0], self.estimator.free
+        return diagnosis.gain_in_sight(self.family, self.batch, best, free)
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the search had to stop while still rising, perhaps below a peak."""
+        return self.gain_in_sight > _STILL_RISING
 
     @cached_property
     def batch(self) -> Batch:
@@ -104,7 +119,7 @@ class Estimate:
     def cautions(self) -> tuple[str, ...]:
         """Reasons to doubt the estimate whatever its status, a sentence each."""
         dist, rows = self.family(**self.named_params), Rows.of(self.sample)
-        return tuple(cautions(dist, rows, self.estimator.n_free))
+        return tuple(cautions(dist, rows, self.estimator.n_free, self.cut_short))
 
     @cached_property
     def runaway(self) -> Mapping[str, float]:
@@ -184,10 +199,11 @@ def find_estimate(
     given = None if searched else estimator.checked_params(start, "start")
 
     batch = estimator.batch(rows)
-    climbs = estimator.search(batch, effort, given).select(0)
+    table = estimator.search(batch, effort, given)
+    climbs = (reconsidered(estimator, batch, table) if searched else table).select(0)
     status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
     if status == "failed":
-        raise ValueError(_why_failed(estimator, rows, climbs, searched))
+        raise ValueError(refusals.why_failed(estimator, rows, climbs, searched))
 
     point = rescaled(family, climbs.point[0], batch.log_unit[0])
     covariance = np.where(np.outer(free, free), np.nan, 0.0)
@@ -200,7 +216,7 @@ def find_estimate(
 
     params = estimator.values_at(point)
     llf = likelihood.by_row(estimator.checked_params(params, "params")).sum()
-    return Estimate(
+    estimate = Estimate(
         estimator=estimator,
         sample=sample,
         status=status,
@@ -212,6 +228,10 @@ def find_estimate(
         climbs=climbs,
         log_unit=float(batch.log_unit[0]),
     )
+    refusals.confirm_in_own_unit(estimator, rows, batch, climbs.select(0), estimate.llf)
+    if status != "interior":
+        refusals.refuse_unfinished(estimator, rows, batch, climbs.select(0))
+    return estimate
 
 
 def _rows(sample: Sample, method: str) -> Rows:
@@ -244,24 +264,3 @@ def _newton_step(
     if not gradient @ covariance @ gradient < _PEAK_DECREMENT:
         raise np.linalg.LinAlgError("not at a peak")
     return covariance @ gradient, covariance
-
-
-def _why_failed(
-    estimator: Estimator, rows: Rows, climbs: Climbs, searched: bool
-) -> str:
-    name = estimator.family.name
-    reason = diagnosis.no_maximum(rows, estimator.n_free)[0]
-    if not reason and np.any(climbs.outcome == Outcome.SPIKE):
-        reason = (
-            "the likelihood is unbounded, because the density can form an ever "
-            "narrower spike on one observation, and the search found nothing else"
-        )
-    if reason:
-        return f"no maximum exists for {name}: {reason}"
-    trouble = (
-        "did not converge"
-        if np.isfinite(climbs.value[0])
-        else "found the likelihood to be zero, or beyond the range of a double"
-    )
-    advice = "" if searched else " from this start; try it without one"
-    return f"the fit of {name} {trouble}{advice}"

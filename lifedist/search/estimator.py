@@ -15,7 +15,7 @@ from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import params_at, point_of, rescaled
 from lifedist.search.criterion import Criterion
 from lifedist.search.multistart import maximise
-from lifedist.search.starts import choose_starts
+from lifedist.search.starts import choose_starts, sliders
 
 # A fit is thorough. A refit is light: it has a good start and adds a few of its own.
 # A local search has only the starts that it is given.
@@ -123,14 +123,15 @@ class Estimator:
         if self.method == "mle":
             llf = leaders.value + batch.offset
         else:
-            llf = self._log_likelihoods(rows, leaders.point)
+            llf = self.log_likelihoods(rows, leaders.point)
         params = self.values_at(rescaled(self.family, leaders.point, batch.log_unit))
         failed = status == "failed"
         params[failed], llf[failed] = np.nan, np.nan
         return Fits(params, llf, status)
 
     @np.errstate(all="ignore")
-    def _log_likelihoods(self, rows: Rows, points: np.ndarray) -> np.ndarray:
+    def log_likelihoods(self, rows: Rows, points: np.ndarray) -> np.ndarray:
+        """Each sample's, computed in the unit of the search at its point there."""
         batch = Batch.build(rows, self.family.is_scale_family, "mle")
         values = Criterion(self.family, batch).value(points, np.arange(len(points)))
         return values + batch.offset
@@ -142,19 +143,23 @@ def search_family(
     fixed: np.ndarray,
     effort: Effort,
     given: np.ndarray | None = None,
+    slider: int | None = None,
 ) -> Climbs:
     """The climbs on each problem, best first. All points are in the batch's unit.
 
     Each row of `fixed` (problems, k) is one problem, with NaN for a free coordinate.
     The batch has one sample for each problem or one for all. `given` (problems, m, k)
-    adds starts.
+    adds starts. A `slider` takes the place of the usual one in choosing the others.
     """
     problems, k = fixed.shape
     is_fixed = ~np.isnan(fixed[0])
     stages = batch.stages()
     starts, held = np.empty((problems, 0, k)), np.empty((0, k), dtype=bool)
     if effort != "local":
-        starts, held = choose_starts(family, stages[0], fixed, effort == "thorough")
+        if slider is None:
+            slider = next(iter(sliders(family, ~is_fixed)), None)
+        thorough = effort == "thorough"
+        starts, held = choose_starts(family, stages[0], fixed, thorough, slider)
     if given is not None:
         starts = np.hstack([starts, np.where(is_fixed, fixed[:, None], given)])
         held = np.vstack([held, np.zeros(given.shape[1:], dtype=bool)])

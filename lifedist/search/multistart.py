@@ -149,8 +149,12 @@ def _walk_back(
     higher = np.zeros(extra.value.shape, dtype=bool)
     higher[problem, 0] = values.max(axis=1) > leaders.value[problem] + _RIDGE_GAIN
     _resume(objective, extra, fixed, higher)
-    joined = (np.hstack(pair) for pair in zip(climbs, extra, strict=True))
-    return _ranked(Climbs(*joined))
+    return joined(climbs, extra)
+
+
+def joined(climbs: Climbs, more: Climbs) -> Climbs:
+    """Two tables of climbs on the same problems, ranked as one."""
+    return _ranked(Climbs(*map(np.hstack, zip(climbs, more, strict=True))))
 
 
 def _along_the_ridge(

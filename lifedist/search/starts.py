@@ -37,16 +37,16 @@ _RANKING_BINS = 6  # a stand-in this rough suffices to rank the candidates of a 
 
 @np.errstate(all="ignore")
 def choose_starts(
-    family: Family, batch: Batch, fixed: np.ndarray, thorough: bool
+    family: Family, batch: Batch, fixed: np.ndarray, thorough: bool, slider: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Starts (problems, cells, k), and the coordinates (cells, k) held at first.
 
     `fixed` (problems, k) has NaN for a free coordinate.
     """
     free = np.isnan(fixed[0])
-    shapes, held = _candidates(family, tuple(free), thorough)
+    shapes, held = _candidates(family, tuple(free), thorough, slider)
     points = np.where(free, shapes, fixed[:, None, None, :])
-    _slide_to_data(family, batch, points, free)
+    _slide_to_data(family, batch, points, free, slider)
 
     problems, cells, candidates, k = points.shape
     problem = np.repeat(np.arange(problems), cells * candidates)
@@ -59,19 +59,19 @@ def choose_starts(
     return np.take_along_axis(points, best, axis=2)[:, :, 0], held
 
 
-def _slider(family: Family, free: tuple[bool, ...]) -> int | None:
-    """The free parameter that best moves the distribution along the axis."""
+def sliders(family: Family, free: np.ndarray) -> list[int]:
+    """The free parameters, first those likeliest to move a distribution in time."""
     baseline = family.components[0]
     own = [family.param_names.index(name) for name in baseline.parameters]
     with_unit = [i for i in own if dimensions(family)[i]]
     others = [i for i in range(len(free)) if i not in own]
     by_preference = with_unit + own[::-1] + others[::-1]
-    return next((i for i in by_preference if free[i]), None)
+    return [i for i in dict.fromkeys(by_preference) if free[i]]
 
 
 @lru_cache(maxsize=512)
 def _candidates(
-    family: Family, free: tuple[bool, ...], thorough: bool
+    family: Family, free: tuple[bool, ...], thorough: bool, slider: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Points (cells, candidates, k), and the coordinates (cells, k) held at first.
 
@@ -79,7 +79,7 @@ def _candidates(
     are held at their neutral values.
     """
     k, parameters = len(free), list(family.parameters.values())
-    shapes = [i for i in range(k) if free[i] and i != _slider(family, free)]
+    shapes = [i for i in range(k) if free[i] and i != slider]
     rng = np.random.default_rng(0)
     unit = _latin_hypercubes(len(shapes), _THOROUGH if thorough else _LIGHT, rng)
     n_cells, count, _ = unit.shape
@@ -117,7 +117,11 @@ def _latin_hypercubes(
 
 
 def _slide_to_data(
-    family: Family, batch: Batch, points: np.ndarray, free: np.ndarray
+    family: Family,
+    batch: Batch,
+    points: np.ndarray,
+    free: np.ndarray,
+    slider: int | None,
 ) -> None:
     """Move `points` (problems, cells, candidates, k) until each CDF meets the data's.
 
@@ -125,8 +129,9 @@ def _slide_to_data(
     """
     t, z = batch.median_log_time[:, None, None], batch.median_log_odds[:, None, None]
     by_coordinate = np.moveaxis(points, -1, 0)
-    dimension, slider = dimensions(family), _slider(family, tuple(free))
-    if family.is_scale_family and free[dimension != 0].all():
+    dimension = dimensions(family)
+    timed = np.flatnonzero(dimension)
+    if family.is_scale_family and free[timed].all() and slider in timed:
         chain = family.chain(params_at(family, by_coordinate))
         shortfall = t - chain.inverse(z + np.zeros(points.shape[:-1]))
         points += shortfall[..., None] * dimension
@@ -143,5 +148,8 @@ def _slide_to_data(
         half_width = np.arcsinh(reaches(family)[slider])
         for _ in range(_BISECTIONS):
             half_width /= 2
-            y += np.where((excess(y) < 0) == rising, half_width, -half_width)
+            here = excess(y)
+            # Where a formula gives out, the way back is towards ordinary values.
+            onwards = np.where(np.isnan(here), y < 0, (here < 0) == rising)
+            y += np.where(onwards, half_width, -half_width)
         points[..., slider] = np.sinh(y)

@@ -44,6 +44,12 @@ def test_a_released_pickle_gives_the_numbers_that_it_gave(release, name, stored_
     if stored_again:
         thing = pickle.loads(pickle.dumps(thing))
     found, expected = specimens.facts(thing), FACTS[release, name]
+    if isinstance(thing, ld.FitResult) and thing.cautions:  # a summary may gain these
+        words = " ".join(found["held"]["summary"].split())
+        for caution in thing.cautions:
+            words = words.replace(f" Caution: {caution}", "")
+        assert words.split() == expected["held"]["summary"].split()
+        found["held"]["summary"] = expected["held"]["summary"]
     np.testing.assert_equal(found["held"], expected["held"])
     for key, values in expected["computed"].items():
         np.testing.assert_allclose(found["computed"][key], values, rtol=1e-6)

@@ -1,0 +1,44 @@
+"""Further searches of one sample, where the usual starts are known to fall short."""
+
+from collections.abc import Iterator
+
+from lifedist.distributions.family import BASELINES
+from lifedist.search.batch import Batch
+from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.coordinates import point_of, rescaled
+from lifedist.search.estimator import Estimator, search_family
+from lifedist.search.multistart import joined
+from lifedist.search.starts import sliders
+
+_BETTER = 1e-4  # a smaller gain is the same maximum, or further along the same ridge
+
+
+def reconsidered(estimator: Estimator, batch: Batch, climbs: Climbs) -> Climbs:
+    """The table of a thorough search, joined by each further one that does better."""
+    for more in _further_searches(estimator, batch, climbs):
+        if more.value[0, 0] > climbs.value[0, 0] + _BETTER:
+            climbs = joined(climbs, more)
+    return climbs
+
+
+def _further_searches(
+    estimator: Estimator, batch: Batch, first: Climbs
+) -> Iterator[Climbs]:
+    family = estimator.family
+    fixed = rescaled(family, point_of(family, estimator.fixed), -batch.log_unit)
+
+    # A parameter fixed at its estimate must lead back to the free fit's maximum.
+    if estimator.fixed:
+        all_free = Estimator(family, {}, estimator.method)
+        ends = reconsidered(all_free, batch, all_free.search(batch, "thorough", None))
+        yield search_family(family, batch, fixed, "local", ends.point)
+
+    # In a user's baseline the slider is a guess, and one may not be enough: each term
+    # of a x^b + c x^d must be brought to the data by its own.
+    built_in = [baseline.definition for baseline in BASELINES.values()]
+    users_own = family.components[0].definition not in built_in
+    hard_to_place = users_own and (estimator.fixed or not family.is_scale_family)
+    no_peak = first.outcome[0, 0] != Outcome.PEAK
+    if (hard_to_place and no_peak) or family.has_wrong_dimensions:
+        for slider in sliders(family, estimator.free)[1:]:
+            yield search_family(family, batch, fixed, "thorough", slider=slider)
