@@ -1,4 +1,4 @@
-"""The published data sets that the book fits, with their credit and provenance."""
+"""The data sets that the book fits, with their credit and provenance."""
 
 import difflib
 import tomllib
@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from lifedist.inference.sample import Sample
+from lifedist.sample import Sample
 
 __all__ = ["Info", "info", "load", "names"]
 
@@ -32,6 +32,8 @@ class Info:
     original, recipe, evidence : str or None
         For a reconstruction: the data set that it derives from, how, and why
         we believe that a paper used it.
+    origin : str or None
+        ``"simulated"`` or ``"model-recalled"``, for a list that nobody measured.
     """
 
     name: str
@@ -44,6 +46,12 @@ class Info:
     original: str | None = None
     recipe: str | None = None
     evidence: str | None = None
+    origin: str | None = None
+
+    @property
+    def kind(self) -> str:
+        """One of published, reconstructed, simulated and model-recalled."""
+        return self.origin or ("reconstructed" if self.reconstructed else "published")
 
     @property
     def reconstructed(self) -> bool:
@@ -58,7 +66,7 @@ def _catalogue() -> dict[str, Info]:
 
 
 def names() -> list[str]:
-    """Return the names of the data sets, reconstructions included.
+    """Return the names of the data sets; `Info.kind` tells which are measurements.
 
     Examples
     --------

@@ -1,21 +1,19 @@
-"""Recompute the numbers that the five papers print, and judge each one.
+"""Recompute the numbers that the five papers print, judge each one and explain it.
 
 A paper is a file of printed values, ``data/printed/<paper>.csv``, and a module
-of this package that says what its models are. :func:`load` joins
-the two; :class:`Verdict` states the rules.
+of this package that says what its models are. :func:`load` joins the two.
+:class:`Verdict` states the rules, and :class:`Cause` the tests behind each
+explanation.
 """
 
-from lifedist.replication._declaration import (
-    Correction,
-    Model,
-    Paper,
-    Recomputed,
-)
-from lifedist.replication._printed import Printed, papers
-from lifedist.replication._replication import Ranking, Replication, ledger, load
-from lifedist.replication._verdicts import Verdict
+from lifedist.replication.declaration import Correction, Model, Paper, Recomputed, Row
+from lifedist.replication.printed import Printed, papers
+from lifedist.replication.ranking import Ranking
+from lifedist.replication.tables import Replication, ledger, load
+from lifedist.replication.verdicts import Cause, Verdict
 
 __all__ = [
+    "Cause",
     "Correction",
     "Model",
     "Paper",
@@ -23,6 +21,7 @@ __all__ = [
     "Ranking",
     "Recomputed",
     "Replication",
+    "Row",
     "Verdict",
     "ledger",
     "load",

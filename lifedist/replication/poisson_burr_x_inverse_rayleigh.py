@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
+import numpy as np
 from scipy import special
 
 import lifedist as ld
-from lifedist.replication._declaration import Correction, Model, Paper, Recomputed
-from lifedist.replication._printed import Printed
+from lifedist.replication.declaration import Correction, Model, Paper, Recomputed, Row
+from lifedist.replication.judging import MONTE_CARLO_ERRORS
+from lifedist.replication.printed import Printed, read_printed
+from lifedist.replication.verdicts import Cause
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +25,9 @@ SETTINGS = {
 }
 _FAMILY = "poisson_burr_x_inverse_rayleigh"
 _SIZES = (20, 50, 150, 500, 1000)
+_REPLICATES = 1000
+# Up to this size the likelihood often has several peaks, so that the start matters.
+_LARGEST_WITH_PEAKS = 50
 _REDUNDANT = "no data can separate a from α"
 _PARAMETERS = {"λ": "lam", "θ": "theta", "α": "alpha"}
 
@@ -40,7 +47,29 @@ def study(setting: str) -> pd.DataFrame:
         The result of :func:`lifedist.simulate`, with 1000 replicates a size.
     """
     truth = ld.family(_FAMILY)(**SETTINGS[setting])
-    return ld.simulate(truth, _SIZES, replicates=1000, seed=0, start="truth")
+    return ld.simulate(truth, _SIZES, replicates=_REPLICATES, seed=0, start="truth")
+
+
+def naive_loglik(x: np.ndarray, lam: float, theta: float, alpha: float) -> float:
+    """PBX-IR's log-likelihood with ``1 - exp(-v)`` as written, as in the paper's code.
+
+    Where v is near 1e-16 that difference can only be a whole multiple of 2**-53,
+    so this function of alpha is a staircase.
+    """
+    g = np.exp(-((alpha / x) ** 2))
+    v = (g / (1 - g)) ** 2
+    burr = 1 - np.exp(-v)
+    density = (
+        4 * lam * theta * alpha**2 / (1 - np.exp(-lam)) * g**2 / (x * (1 - g)) ** 3
+    )
+    density *= np.exp(-v) * burr ** (theta - 1) * np.exp(-lam * burr**theta)
+    return float(np.log(density).sum())
+
+
+@cache
+def _table_1() -> dict[tuple[str, str], float]:
+    numbers = [n for n in read_printed(_FAMILY) if n.table == "Table 1"]
+    return {(n.model, n.quantity): n.value for n in numbers}
 
 
 def _simulated(number: Printed) -> Recomputed:
@@ -49,12 +78,44 @@ def _simulated(number: Printed) -> Recomputed:
     statistic, letter = number.quantity.split()
     row = study(setting).loc[int(size), _PARAMETERS[letter]]
     if statistic == "AE":
-        return Recomputed(row["mean"], math.sqrt(2) * row["bias_se"])
-    # Four errors below a heavy-tailed MSE can be negative, and would pass any small
-    # number. Scaling by the logarithmic mean of the two compares their logarithms.
-    scale = special.exprel(math.log(number.value / row["mse"]))
-    return Recomputed(row["mse"], math.sqrt(2) * row["mse_se"] * scale)
+        ours = Recomputed(row["mean"], math.sqrt(2) * row["bias_se"])
+        bias = number.value - SETTINGS[setting][_PARAMETERS[letter]]
+        if bias**2 > _table_1()[number.model, f"MSE {letter}"]:
+            note = "its squared bias exceeds the printed MSE"
+            return replace(ours, cause=Cause.OWN_ROW, note=note)
+    else:
+        # Four errors below a heavy-tailed MSE can be negative, and would pass any small
+        # number. Scaling by the logarithmic mean of the two compares their logarithms.
+        scale = special.exprel(math.log(number.value / row["mse"]))
+        ours = Recomputed(row["mse"], math.sqrt(2) * row["mse_se"] * scale)
+    if int(size) <= _LARGEST_WITH_PEAKS:
+        note = "at this size the result depends on where the search starts"
+        return replace(ours, cause=Cause.STARTS_UNKNOWN, note=note)
+    noise = MONTE_CARLO_ERRORS * math.sqrt(2 / _REPLICATES)
+    if statistic == "MSE" and number.value < (1 - noise) * row["cramer_rao"]:
+        # The bound is for unbiased estimates, as these nearly are at the largest size.
+        return replace(ours, cause=Cause.BELOW_BOUND, proved=int(size) == max(_SIZES))
+    return ours
 
+
+_CARBON_RIVALS = ("W-IW", "E-IW", "Kum-IW", "B-IW", "GE-IW", "IW", "T-IW", "MO-IW")
+_GAUGE_RIVALS = ("TL-IWP", "GMO-IW", "Kum-IW", "KumMO-IW", "MOKum-IW", "MO-IW")
+_LAST_TWO = {"hqic": "aicc", "aicc": "hqic"}
+_ROWS = {
+    ("PBX-IR", "glass_fibres"): Row("glass_simulated_63", loglik=naive_loglik),
+    ("PBX-IW", "glass_fibres"): Row("glass_simulated_63"),
+    ("PBX-IR", "carbon_fibres"): Row("carbon_recalled_100", loglik=naive_loglik),
+    ("PBX-IW", "carbon_fibres"): Row("carbon_recalled_100"),
+    **{(model, "carbon_fibres"): Row(list_unknown=True) for model in _CARBON_RIVALS},
+    **{(model, "gauge_20mm_74"): Row(headings=_LAST_TWO) for model in _GAUGE_RIVALS},
+    ("IW", "gauge_20mm_74"): Row(
+        headings=_LAST_TWO | {"alpha": "beta", "beta": "alpha"}
+    ),
+    ("B-IW", "gauge_20mm_74"): Row(
+        headings=_LAST_TWO | {"alpha": "b", "beta": "a", "a": "beta", "b": "alpha"},
+        misprints={"estimate:beta": "0.342"},
+    ),
+}
 
 PAPER = Paper(
     title="Poisson Burr X inverse Rayleigh",
@@ -64,10 +125,7 @@ PAPER = Paper(
         "PBX-IR": Model(_FAMILY),
         "PBX-IW": Model("poisson_burr_x_inverse_weibull"),
         "W-IW": Model("weibull_inverse_weibull"),
-        "E-IW": Model(
-            "proportional_hazards_inverse_weibull",
-            note="its estimates repeat GE-IW's; we tried powers of G and of 1 − G",
-        ),
+        "E-IW": Model("proportional_hazards_inverse_weibull"),
         "Kum-IW": Model("kumaraswamy_inverse_weibull", note=_REDUNDANT),
         "B-IW": Model("beta_inverse_weibull"),
         "GE-IW": Model("gamma_extended_inverse_weibull"),
@@ -130,4 +188,5 @@ PAPER = Paper(
         ),
     ],
     checks={"Table 1": _simulated},
+    rows=_ROWS,
 )

@@ -1,17 +1,25 @@
 """Joshi and Kumar: the Poisson Chen distribution."""
 
-from lifedist.replication._declaration import Correction, Model, Paper
+from lifedist.replication.declaration import Correction, Model, Paper, Row
+from lifedist.replication.quantities import AD_FOR_CVM
+
+_MODELS = {
+    "PC": Model("poisson_chen"),
+    "WE": Model("weibull_extension"),
+    "PE": Model("poisson_exponential"),
+    "EP": Model("exponential_power"),
+    "Chen": Model("chen"),
+}
 
 PAPER = Paper(
     title="Poisson Chen",
     chapter="ch-poisson-chen",
     proposed="PC",
-    models={
-        "PC": Model("poisson_chen"),
-        "WE": Model("weibull_extension"),
-        "PE": Model("poisson_exponential"),
-        "EP": Model("exponential_power"),
-        "Chen": Model("chen"),
+    models=_MODELS,
+    rows={
+        (model, data): Row(headings=AD_FOR_CVM)
+        for model in _MODELS
+        for data in ("gauge_10mm", "carbon_fibres")
     },
     corrections=[
         Correction(

@@ -1,19 +1,23 @@
 """Joshi and Kumar (2021): the Poisson generalized Rayleigh distribution."""
 
-from lifedist.replication._declaration import Correction, Model, Paper
+from lifedist.replication.declaration import Correction, Model, Paper, Row
+from lifedist.replication.quantities import AD_FOR_CVM
+
+_MODELS = {
+    "PGR": Model("poisson_generalized_rayleigh"),
+    "EEP": Model("exponentiated_exponential_poisson"),
+    "Gamma": Model("gamma", names={"alpha": "shape", "theta": "scale"}),
+    "PE": Model("poisson_exponential"),
+    "GE": Model("generalized_exponential"),
+    "GZ": Model("gompertz"),
+}
 
 PAPER = Paper(
     title="Poisson generalized Rayleigh",
     chapter="ch-poisson-generalized-rayleigh",
     proposed="PGR",
-    models={
-        "PGR": Model("poisson_generalized_rayleigh"),
-        "EEP": Model("exponentiated_exponential_poisson"),
-        "Gamma": Model("gamma", names={"alpha": "shape", "theta": "scale"}),
-        "PE": Model("poisson_exponential"),
-        "GE": Model("generalized_exponential"),
-        "GZ": Model("gompertz"),
-    },
+    models=_MODELS,
+    rows={(model, "carbon_fibres"): Row(headings=AD_FOR_CVM) for model in _MODELS},
     corrections=[
         Correction(
             "(1.5)",

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 
 from lifedist import datasets
-from lifedist.replication._declaration import Correction, Model, Paper, Recomputed
-from lifedist.replication._printed import Printed
+from lifedist.replication.declaration import Correction, Model, Paper, Recomputed
+from lifedist.replication.printed import Printed
 
 
 def _describe(number: Printed) -> Recomputed:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 import lifedist as ld
-from lifedist.replication._declaration import Correction, Model, Paper, Recomputed
-from lifedist.replication._printed import Printed
+from lifedist.replication.declaration import Correction, Model, Paper, Recomputed
+from lifedist.replication.printed import Printed
 
 _FAMILY = "power_garima_rayleigh"
 _PARAMETERS = {"α": "alpha", "β": "beta", "λ": "lam", "σ": "sigma"}

@@ -4,59 +4,27 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cache
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from lifedist import datasets
-from lifedist.replication._declaration import Model, Paper
-from lifedist.replication._digits import BLANK
-from lifedist.replication._fits import Fit
-from lifedist.replication._printed import Printed, papers, read_printed
-from lifedist.replication._quantities import heading, is_known
-from lifedist.replication._verdicts import (
-    Finding,
-    Verdict,
-    judge_fitted,
-    judge_recomputed,
-)
+from lifedist.replication.casebook import Casebook, original, require
+from lifedist.replication.declaration import Paper
+from lifedist.replication.fits import estimates_by_table
+from lifedist.replication.points import in_family_terms
+from lifedist.replication.printed import Printed, papers, read_printed
+from lifedist.replication.quantities import heading
+from lifedist.replication.ranking import Ranking
+from lifedist.replication.verdicts import BLANK, Verdict
 
 if TYPE_CHECKING:
     from lifedist import FitResult
 
-_CLASSICAL = {"Weibull": "weibull", "Gamma": "gamma", "Lognormal": "lognormal"}
+_ELSEWHERE = "other list"
 _MARKS = dict(zip(Verdict, "✓≈✗?", strict=True))
-
-
-@dataclass(frozen=True)
-class Ranking:
-    """A paper's order of its models by AIC on one sample, beside ours.
-
-    Attributes
-    ----------
-    printed : tuple of str
-        The paper's models, best first by their printed AIC.
-    refitted : tuple of str
-        The same models, best first at our maxima.
-    best : str
-        The best model once Weibull, gamma and lognormal have joined them.
-    """
-
-    printed: tuple[str, ...]
-    refitted: tuple[str, ...]
-    best: str
-
-    @property
-    def winner_survives(self) -> bool:
-        """Whether the paper's best model is still the best of its list."""
-        return self.printed[0] == self.refitted[0]
-
-    @property
-    def order_survives(self) -> bool:
-        """Whether every model keeps its place."""
-        return self.printed == self.refitted
 
 
 class Replication:
@@ -79,24 +47,7 @@ class Replication:
     def __init__(self, paper: Paper, numbers: Sequence[Printed]) -> None:
         self.paper = paper
         self._numbers = list(numbers)
-        self._fitted = [n for n in numbers if n.table not in paper.checks]
-        for number in self._fitted:
-            _require("model", number.model, list(paper.models))
-            _require("data set", number.data, datasets.names())
-            if not is_known(number.quantity):
-                raise ValueError(
-                    f"{number.table} has the unknown quantity {number.quantity!r}; "
-                    "a table that does not report a fit needs an entry in Paper.checks"
-                )
-        self._samples = list(dict.fromkeys(n.data for n in self._fitted))
-        declared = [model.family for model in paper.models.values()]
-        self._added = {
-            f"{label} (ours)": Model(family)
-            for label, family in _CLASSICAL.items()
-            if family not in declared
-        }
-        self._fits: dict[tuple[str, str], Fit] = {}
-        self._findings: dict[Printed, Finding] = {}
+        self._cases = Casebook(paper, numbers)
 
     def __repr__(self) -> str:
         return f"<Replication of {self.paper.title}: {len(self._numbers)} numbers>"
@@ -106,7 +57,7 @@ class Replication:
 
         `data` may be left out, here and below, if the paper has one data set.
         """
-        return self._fit(model, self._data(data)).result
+        return self._cases.fit(model, self._cases.sample(data)).result
 
     def estimates(
         self, model: str, data: str | None = None, table: str = ""
@@ -115,15 +66,31 @@ class Replication:
 
         `table` chooses among them where the paper prints more than one set.
         """
-        fit = self._fit(model, self._data(data))
+        data = self._cases.sample(data)
+        fit, numbers = self._cases.fit(model, data), self._cases.numbers(model, data)
         if table:
-            _require("table", table, [number.table for number in fit.numbers])
-        box = fit.box(table)
-        if box is None:
+            require("table", table, [number.table for number in numbers])
+        found = estimates_by_table(numbers, fit.maximum.at)
+        if not found:
             raise ValueError(
                 f"the paper prints no estimates of {model} for this sample"
             )
-        return fit.model._in_family_terms(box.points[0].at) | dict(fit.model.fixed)
+        chosen = found.get(table) or next(iter(found.values()))
+        at = {name: number.value for name, number in chosen.items()}
+        return in_family_terms(fit.model, at) | dict(fit.model.fixed)
+
+    def recovered(self, model: str, data: str | None = None) -> dict[str, float]:
+        """Estimates that the paper does not print, found from its printed statistics.
+
+        On a ridge their last digits are not determined. See `Verdict` for the rule.
+        """
+        fit = self._cases.fit(model, self._cases.sample(data))
+        if fit.recovered is None:
+            raise ValueError(
+                f"no estimates of {model} are recovered: they are printed, or are "
+                "our maximum, or too few of the printed statistics can be matched"
+            )
+        return in_family_terms(fit.model, fit.recovered.at) | dict(fit.model.fixed)
 
     def records(
         self,
@@ -138,19 +105,24 @@ class Replication:
         Returns
         -------
         DataFrame
-            The columns of `Printed`; ``reconstructed``; ``verdict`` and ``note``;
+            The columns of `Printed`; ``fitted_to``, the list on which the row was
+            computed (empty if unknown), and whether that is ``reconstructed``;
+            ``verdict``; ``cause``, a phrase of `Cause` or empty if the number is
+            reproduced; ``evidence``, ``"proved"`` or ``"fits"``; ``note``;
             ``at_printed`` and ``at_maximum``, as text with only the digits that
             the data determine; and the same two in full, with the suffix
-            ``_value``. The result of a paper's own check is under ``at_printed``.
+            ``_value``. The result of a paper's own check is under ``at_printed``,
+            and so is a value at recovered estimates.
         """
         numbers = self._numbers
         choices = {"table": table, "data": data, "model": model, "quantity": quantity}
         for column, choice in choices.items():
             if choice is not None:
                 wanted = [choice] if isinstance(choice, str) else choice
+                names = {n: self._names(n, column) for n in numbers}
                 for name in wanted:
-                    _require(column, name, [getattr(n, column) for n in numbers])
-                numbers = [n for n in numbers if getattr(n, column) in wanted]
+                    require(column, name, [each for n in numbers for each in names[n]])
+                numbers = [n for n in numbers if any(w in names[n] for w in wanted)]
         return pd.DataFrame([self._record(number) for number in numbers])
 
     def table(
@@ -163,7 +135,7 @@ class Replication:
     ) -> pd.DataFrame:
         """A table with one row a number: printed, recomputed twice, and the verdict."""
         records = self._labelled(table, data, model, quantity)
-        columns = self._columns(table) | {"verdict": "verdict"}
+        columns = self._columns(table, records) | {"verdict": "verdict"}
         index = [c for c in ("data", "model") if records[c].nunique() > 1]
         shown = records.set_index([*index, "quantity"])[list(columns)]
         shown = shown.rename(columns=columns)
@@ -187,7 +159,7 @@ class Replication:
         index = [*(["data"] if records["data"].nunique() > 1 else []), "model"]
         rows = {}
         for key, row in records.groupby(index, sort=False):
-            for column, title in self._columns(table).items():
+            for column, title in self._columns(table, row).items():
                 if (row[column] != BLANK).any():
                     rows[(*key, title)] = dict(
                         zip(row["quantity"], row[column], strict=True)
@@ -216,16 +188,35 @@ class Replication:
         )
         return counts.rename_axis(index=None, columns=None)
 
+    def causes(self) -> pd.DataFrame:
+        """How many numbers each cause accounts for, in which tables and how surely."""
+        records = self.records().query("cause != ''")
+        rows = {
+            cause: {
+                "numbers": len(group),
+                "evidence": " or ".join(sorted(set(group["evidence"]), reverse=True)),
+                "where": ", ".join(group["table"].unique()),
+            }
+            for cause, group in records.groupby("cause", sort=False)
+        }
+        columns = ["numbers", "evidence", "where"]
+        shown = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+        return shown.sort_values("numbers", ascending=False, kind="stable")
+
     def comparison(self, data: str | None = None) -> pd.DataFrame:
         """The paper's models and the classical ones at our maxima, best AIC first.
 
         Weibull, gamma and lognormal are marked "(ours)" unless the paper has
-        them. `data` may also be the original of a reconstructed sample. The
-        cells are text; :meth:`fit` has the numbers.
+        them. `data` may also be the original of a reconstructed sample, or a list
+        to which some rows were fitted. A printed AIC is shown only beside fits
+        to its own list. The cells are text; :meth:`fit` has the numbers.
         """
-        data = self._data(data)
-        printed = self._printed_aic(data)
-        fits = self._by_aic(data)
+        data = self._cases.sample(data)
+        printed = {
+            label: number.printed if self._cases.list_of(number) == data else _ELSEWHERE
+            for label, number in self._cases.printed_aic(data).items()
+        }
+        fits = self._cases.by_aic(data)
         lowest = min(fit.result.aic for fit in fits.values())
         rows = {
             label: {
@@ -233,14 +224,13 @@ class Replication:
                 "−ℓ": f"{-fit.result.llf:.2f}",
                 "AIC": f"{fit.result.aic:.2f}",
                 "ΔAIC": f"{fit.result.aic - lowest:.2f}",
-                "printed AIC": printed[label].printed if label in printed else BLANK,
+                "printed AIC": printed.get(label, BLANK),
                 "status": fit.result.status,
             }
             for label, fit in fits.items()
         }
         shown = pd.DataFrame.from_dict(rows, orient="index")
-        if _original(data):
-            shown.columns.name = "reconstructed data"
+        shown.columns.name = _corner(data)
         return shown.loc[:, (shown != BLANK).any()]
 
     def ranking(self, data: str | None = None) -> Ranking:
@@ -248,62 +238,38 @@ class Replication:
 
         A model without a known definition is left out of both orders.
         """
-        data = self._data(data)
-        printed, fits = self._printed_aic(data), self._by_aic(data)
+        data = self._cases.sample(data)
+        printed, fits = self._cases.printed_aic(data), self._cases.by_aic(data)
         if not printed:
             raise ValueError(f"the paper prints no AIC for {data!r}")
+        lists = {m: self._cases.list_of(n) for m, n in printed.items() if m in fits}
         return Ranking(
-            printed=tuple(label for label in printed if label in fits),
+            printed=tuple(label for label in lists if lists[label] == data),
             refitted=tuple(label for label in fits if label in printed),
             best=next(iter(fits)),
+            unranked=tuple(label for label in lists if lists[label] != data),
+            aic={label: float(fit.result.aic) for label, fit in fits.items()},
         )
 
-    def _data(self, data: str | None) -> str:
-        if data is None and len(self._samples) == 1:
-            return self._samples[0]
-        originals = filter(None, map(_original, self._samples))
-        return _require("data set", data, [*self._samples, *originals])
-
-    def _fit(self, label: str, data: str) -> Fit:
-        if (label, data) not in self._fits:
-            models = {**self.paper.models, **self._added}
-            _require("model", label, list(models))
-            numbers = [n for n in self._fitted if (n.model, n.data) == (label, data)]
-            self._fits[label, data] = Fit(data, models[label], numbers)
-        return self._fits[label, data]
-
-    def _printed_aic(self, data: str) -> dict[str, Printed]:
-        numbers = [n for n in self._fitted if (n.data, n.quantity) == (data, "aic")]
-        return {n.model: n for n in sorted(numbers, key=lambda number: number.value)}
-
-    def _by_aic(self, data: str) -> dict[str, Fit]:
-        """Fit a sample's models, and ours. Ties keep the paper's order."""
-        names = [data]
-        if data not in self._samples:
-            names = [name for name in self._samples if _original(name) == data]
-        labels = [*self._printed_aic(data)]
-        labels += [n.model for n in self._fitted if n.data in names]
-        labels = [m for m in labels if self.paper.models[m].family is not None]
-        fits = {label: self._fit(label, data) for label in [*labels, *self._added]}
-        return dict(sorted(fits.items(), key=lambda item: round(item[1].result.aic, 2)))
-
-    def _judge(self, number: Printed) -> Finding:
-        if number.table in self.paper.checks:
-            return judge_recomputed(number, self.paper.checks[number.table](number))
-        model = self.paper.models[number.model]
-        if model.family is None:
-            return Finding(Verdict.NOT_CHECKABLE, model.note)
-        return judge_fitted(number, self._fit(number.model, number.data))
+    def _names(self, number: Printed, column: str) -> list[str]:
+        """What selects a number: its data go by the list named and the list used."""
+        own_list = self._cases.row(number).fitted_to if column == "data" else None
+        return [getattr(number, column), *filter(None, [own_list])]
 
     def _record(self, number: Printed) -> dict[str, object]:
-        if number not in self._findings:
-            self._findings[number] = self._judge(number)
-        finding = self._findings[number]
+        finding, fitted_to = self._cases.finding(number), self._cases.list_of(number)
         return {
             **asdict(number),
-            "reconstructed": _original(number.data) is not None,
-            **asdict(finding),
+            "reconstructed": original(fitted_to) is not None,
             "verdict": str(finding.verdict),
+            "note": finding.note,
+            "at_printed": finding.at_printed,
+            "at_maximum": finding.at_maximum,
+            "at_printed_value": finding.at_printed_value,
+            "at_maximum_value": finding.at_maximum_value,
+            "fitted_to": fitted_to,
+            "cause": str(finding.cause or ""),
+            "evidence": finding.evidence,
         }
 
     def _labelled(
@@ -314,43 +280,52 @@ class Replication:
         quantity: str | Sequence[str] | None,
     ) -> pd.DataFrame:
         records = self.records(table, data=data, model=model, quantity=quantity)
-        flags = records["reconstructed"].map({True: " (reconstructed)", False: ""})
         for column in ("printed", "at_printed", "at_maximum"):
             records[column] = records[column].str.replace("-", "−")
+        pairs = zip(records["data"], records["fitted_to"], strict=True)
         return records.assign(
-            data=records["data"] + flags,
+            data=[_data_label(named, used) for named, used in pairs],
             quantity=records["quantity"].map(heading),
         )
 
-    def _columns(self, table: str) -> dict[str, str]:
+    def _columns(self, table: str, records: pd.DataFrame) -> dict[str, str]:
         if table in self.paper.checks:
             return {"printed": "printed", "at_printed": "recomputed"}
+        rows = zip(records["model"], records["fitted_to"], strict=True)
+        fits = [
+            self._cases.fit(model, data)
+            for model, data in rows
+            if data and self.paper.models[model].family is not None
+        ]
+        recovered = fits and all(fit.recovered for fit in fits)
         return {
             "printed": "printed",
-            "at_printed": "at printed estimates",
+            "at_printed": f"at {'recovered' if recovered else 'printed'} estimates",
             "at_maximum": "at our maximum",
         }
 
     @staticmethod
     def _flagged(shown: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
-        """Drop the index's names, and say in the corner if the data are inferred."""
+        """Drop the index's names, and say in the corner if the data are not real."""
         shown.index.names = [None] * shown.index.nlevels
-        if records["reconstructed"].all():
-            shown.columns.name = "reconstructed data"
+        corners = {_corner(data) for data in records["fitted_to"]}
+        if len(corners) == 1:
+            shown.columns.name = corners.pop()
         return shown
 
 
-def _original(data: str) -> str | None:
-    """The published sample behind a reconstruction; None for any other sample."""
-    return datasets.info(data).original if data else None
+def _corner(data: str) -> str | None:
+    kind = datasets.info(data).kind if data else "published"
+    return None if kind == "published" else f"{kind} data"
 
 
-def _require(what: str, name: str | None, known: Sequence[str]) -> str:
-    if name is None or name not in known:
-        choices = ", ".join(map(repr, dict.fromkeys(known)))
-        problem = f"name a {what}" if name is None else f"unknown {what} {name!r}"
-        raise ValueError(f"{problem}: the choices are {choices}")
-    return name
+def _data_label(named: str, used: str) -> str:
+    if named and not used:
+        return "list unknown"
+    kind = datasets.info(used).kind if used else "published"
+    if kind == "published":
+        return used
+    return f"{used} ({kind})" if used == named else f"{kind} list"
 
 
 @cache
@@ -369,7 +344,7 @@ def load(paper: str) -> Replication:
     >>> record.printed, record.at_maximum, record.verdict
     ('141.2833', '141.2796', 'reproduced, not at the maximum')
     """
-    _require("paper", paper, papers())
+    require("paper", paper, papers())
     module = importlib.import_module(f"lifedist.replication.{paper}")
     return Replication(module.PAPER, read_printed(paper))
 

@@ -65,6 +65,10 @@ class Printed:
         half = self.unit / 2 * (1 + 1e-9)  # a tie may have been rounded either way
         return low <= self.value + half and high >= self.value - half
 
+    def agrees_with(self, low: float, high: float) -> bool:
+        """Whether some such value gives this number, rounded or cut off."""
+        return self.rounds_from(low, high) or self.is_cut_from(low, high)
+
     def is_cut_from(self, low: float, high: float) -> bool:
         """Whether dropping the further digits of such a value gives this number."""
         if self.printed.startswith("<"):

@@ -11,8 +11,8 @@ from scipy import stats
 import lifedist as ld
 from lifedist import replication
 from lifedist.replication import Model, Paper, Printed, Recomputed, Replication, Verdict
-from lifedist.replication._digits import write
-from lifedist.replication._printed import parse_printed
+from lifedist.replication.digits import write
+from lifedist.replication.printed import parse_printed
 
 DATA = "carbon_fibres"
 X = ld.datasets.load(DATA).values
@@ -240,7 +240,7 @@ def test_mistakes_are_named():
 
 @pytest.mark.parametrize("name", replication.papers())
 def test_corrections_point_into_the_chapter(name):
-    notebook = Path(__file__).parents[1] / "chapters" / f"{name}.ipynb"
+    notebook = Path(__file__).parents[2] / "chapters" / f"{name}.ipynb"
     cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
     text = "".join("".join(cell["source"]) for cell in cells)
     paper = replication.load(name).paper

@@ -1,12 +1,13 @@
-"""What a paper's module declares: its models, checks and corrections."""
+"""What a paper's module declares: its models, rows, checks and corrections."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from lifedist.replication._printed import Printed
+from lifedist.replication.printed import Printed
+from lifedist.replication.verdicts import Cause
 
 if TYPE_CHECKING:
     from lifedist import Family
@@ -48,18 +49,46 @@ class Model:
         if self.names and self.to_family is not None:
             raise ValueError("give either names or to_family and to_paper, not both")
 
-    def _in_family_terms(self, point: Mapping[str, float]) -> dict[str, float]:
-        if self.to_family is not None:
-            return dict(self.to_family(**point))
-        return {self.names.get(name, name): value for name, value in point.items()}
 
-    def _in_paper_terms(self, point: Mapping[str, float]) -> dict[str, float]:
-        if self.to_paper is not None:
-            return dict(self.to_paper(**point))
-        return {self._paper_name(name): value for name, value in point.items()}
+@dataclass(frozen=True)
+class Row:
+    """How to read one model's numbers on one sample, if not as they stand.
 
-    def _paper_name(self, name: str) -> str:
-        return {ours: theirs for theirs, ours in self.names.items()}.get(name, name)
+    A reading is a hypothesis. It explains only the numbers that then follow.
+
+    Attributes
+    ----------
+    fitted_to : str, optional
+        The data set that the row was computed on, if not the one it names.
+    list_unknown : bool, optional
+        The row was computed on a list that could not be found. It is then held
+        only against itself. It is an error if the named list gives its AIC.
+    loglik : callable, optional
+        The log-likelihood as the paper programmed it, ``loglik(x, **estimates)``.
+        Its Hessian is differenced as R's ``optim`` does.
+    headings : mapping, optional
+        A printed quantity or parameter, to the one that really stands there.
+    misprints : mapping, optional
+        A printed quantity, to the digits that it should have.
+    """
+
+    fitted_to: str | None = None
+    list_unknown: bool = False
+    loglik: Callable[..., float] | None = None
+    headings: Mapping[str, str] = field(default_factory=dict)
+    misprints: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.list_unknown and self.fitted_to:
+            raise ValueError("give either fitted_to or list_unknown, not both")
+        if set(self.headings) != set(self.headings.values()):
+            raise ValueError("headings must exchange names among themselves")
+
+    def reread(self, number: Printed) -> Printed:
+        """The number under its right heading and with its right digits."""
+        parts = [self.headings.get(part, part) for part in number.quantity.split(":")]
+        digits = self.misprints.get(number.quantity, number.printed)
+        return replace(number, quantity=":".join(parts), printed=digits)
 
 
 @dataclass(frozen=True)
@@ -94,11 +123,18 @@ class Recomputed:
         between the printed value and ours, counting the noise in both.
     note : str, optional
         Shown beside the verdict.
+    cause : Cause, optional
+        Why the printed number differs from `value`, should it differ. A cause
+        such as unknown starting values makes it not checkable.
+    proved : bool, optional
+        False if the evidence only fits that cause.
     """
 
     value: float
     error: float = 0.0
     note: str = ""
+    cause: Cause | None = None
+    proved: bool = True
 
 
 @dataclass(frozen=True)
@@ -119,6 +155,8 @@ class Paper:
     checks : mapping
         For each table that does not report a fit (descriptive statistics,
         moments, a simulation), a function from `Printed` to `Recomputed`.
+    rows : mapping
+        A model's label and a data set, to a `Row`, for the rows that need one.
     """
 
     title: str
@@ -127,3 +165,4 @@ class Paper:
     models: Mapping[str, Model]
     corrections: Sequence[Correction] = ()
     checks: Mapping[str, Callable[[Printed], Recomputed]] = field(default_factory=dict)
+    rows: Mapping[tuple[str, str], Row] = field(default_factory=dict)

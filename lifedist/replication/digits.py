@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 
-from lifedist.replication._fits import Fit
-from lifedist.replication._printed import Printed
-from lifedist.replication._quantities import LIKELIHOOD, split
-
-BLANK = "–"
-_FROM_INFORMATION = ("se", "cov", "lower", "upper")
+from lifedist.replication.fits import Fit
+from lifedist.replication.printed import Printed
+from lifedist.replication.quantities import FROM_INFORMATION, LIKELIHOOD, split
+from lifedist.replication.verdicts import BLANK
 
 
 def write(value: float, unit: float, significant: int = 7) -> str:
@@ -31,7 +29,7 @@ def write(value: float, unit: float, significant: int = 7) -> str:
 
 def write_at_printed(number: Printed, value: float) -> str:
     """A value at the printed estimates, which no optimiser has touched."""
-    loose = split(number.quantity)[0] in _FROM_INFORMATION
+    loose = split(number.quantity)[0] in FROM_INFORMATION
     return write(value, number.unit, 4 if loose else 10)
 
 
@@ -41,14 +39,14 @@ def write_at_maximum(number: Printed, value: float, fit: Fit) -> str:
     if kind in LIKELIHOOD:
         return write(value, max(number.unit, 1e-5 if fit.is_interior else 1e-2), 10)
     if kind == "estimate" and not fit.is_interior:
-        limits = {fit.model._paper_name(p): v for p, v in fit.result.runaway.items()}
-        if fit.model.to_paper is None and parameters[0] in limits:
-            limit = limits[parameters[0]]
+        name = fit.model.names.get(parameters[0], parameters[0])
+        if fit.model.to_paper is None and name in fit.result.runaway:
+            limit = fit.result.runaway[name]
             return "→ " + (write(limit, 1) if math.isinf(limit) else f"{limit:g}")
         return BLANK
     if kind == "estimate":
         error = fit.maximum[f"se:{parameters[0]}"]
         return write(value, max(number.unit, error / 1000), 5)
-    if kind in _FROM_INFORMATION:
+    if kind in FROM_INFORMATION:
         return write(value, number.unit, 3)
     return write(value, number.unit, 4 if fit.is_interior else 2)

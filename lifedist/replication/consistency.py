@@ -1,0 +1,85 @@
+"""Hold a printed number against the rest of its row, which needs no data."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+import lifedist as ld
+from lifedist.inference.edf import naive_p_values
+from lifedist.replication.fits import Fit
+from lifedist.replication.points import Z_95
+from lifedist.replication.printed import Printed
+from lifedist.replication.quantities import (
+    CRITERIA,
+    FROM_INFORMATION,
+    P_VALUES,
+    STATISTICS,
+    split,
+    statistic_behind,
+)
+
+
+def contradictions(number: Printed, fit: Fit) -> list[Printed]:
+    """The numbers of the row that rule this one out, if they outvote the rest."""
+    low, high = _implied(number, fit)
+    against, in_favour = [], []
+    for other in fit.numbers:
+        if other != number and _subject(other) == _subject(number):
+            other_low, other_high = _implied(other, fit)
+            if other_low > high or other_high < low:
+                against.append(other)
+            elif other_low <= high:  # false for NaN, which says nothing
+                in_favour.append(other)
+    return against if len(against) > len(in_favour) else []
+
+
+def _subject(number: Printed) -> str:
+    """What a number determines: ℓ, a p-value, a standard error or only itself."""
+    kind, parameters = split(number.quantity)
+    if kind in FROM_INFORMATION:
+        return ":".join(["error", *sorted(set(parameters))])
+    return statistic_behind(number.quantity)
+
+
+def _range(number: Printed) -> tuple[float, float]:
+    """The values within one unit of the last digit: a generous reading."""
+    if number.printed.startswith("<"):
+        return 0.0, number.value
+    return number.value - number.unit, number.value + number.unit
+
+
+def _implied(number: Printed, fit: Fit) -> tuple[float, float]:
+    """The range in which the number puts its subject; NaN if it cannot."""
+    kind, parameters = split(number.quantity)
+    ends = np.array(_range(number))
+    if kind == "nll":
+        ends = -ends
+    elif kind in CRITERIA:
+        penalty = ld.criteria(0.0, len(fit.maximum.at), fit.sample.nobs)[kind]
+        ends = (penalty - ends) / 2
+    elif f"{kind}_p" in P_VALUES:
+        ends = np.array([_p_value(kind, end, fit) for end in ends])
+    elif kind == "cov" and len(set(parameters)) == 1:
+        ends = np.sqrt(np.maximum(ends, 0))
+    elif kind in ("lower", "upper"):
+        box = fit.box(number)
+        if box is None or parameters[0] not in box.centre.at:
+            return math.nan, math.nan
+        estimates = np.array(box.span(f"estimate:{parameters[0]}"))
+        ends = np.divide.outer(abs(np.subtract.outer(ends, estimates)), [Z_95, 1.96])
+    return float(ends.min()), float(ends.max())
+
+
+def _p_value(kind: str, distance: float, fit: Fit) -> float:
+    """The naive p-value of a distance, in a sample of this size with these ties."""
+    n = int(fit.sample.nobs)
+    distance = max(distance, np.finfo(float).eps)
+    # SciPy wants a sample, not W²: shrink the ideal one until it has this distance.
+    ideal = (np.arange(n) + 0.5) / n
+    shrink = math.sqrt(max(distance - 1 / (12 * n), 0) / (ideal @ ideal))
+    p_values = naive_p_values(
+        fit.sample.values, ideal * (1 - shrink), {"KS": distance, "AD": distance}
+    )
+    return float(p_values[STATISTICS[kind]])
