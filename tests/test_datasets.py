@@ -30,7 +30,10 @@ def test_record_is_complete(name):
     assert (sample.name, sample.unit) == (name, info.unit)
     assert info.title and info.credit and info.provenance
     assert info.citation is None or f"{{{info.citation}," in BIBLIOGRAPHY
-    assert info.reconstructed == bool(info.recipe) == bool(info.evidence)
+    assert info.reconstructed == bool(info.recipe)
+    assert (info.kind != "published") == bool(info.evidence)
+    if info.origin:
+        assert info.origin in info.title.lower() and info.origin in info.note.lower()
     if info.reconstructed:
         assert not datasets.info(info.original).reconstructed
 

@@ -156,14 +156,14 @@ def _dataset_summary() -> Iterator[str]:
     for name in ld.datasets.names():
         info, sample = ld.datasets.info(name), ld.datasets.load(name)
         failures = int(sample.weights @ sample.event)
-        kind = "**reconstructed**" if info.reconstructed else "published"
+        kind = info.kind if info.kind == "published" else f"**{info.kind}**"
         link = f"{{ref}}`{name} <data-{name}>`"
         yield f"| {link} | {sample.nobs} | {failures} | {info.credit} | {kind} |"
 
 
-def _datasets(reconstructed: bool) -> Iterator[str]:
+def _datasets(*kinds: str) -> Iterator[str]:
     for info in map(ld.datasets.info, ld.datasets.names()):
-        if info.reconstructed != reconstructed:
+        if info.kind not in kinds:
             continue
         time = ld.datasets.load(info.name).time
         span = f"from {time.min():g} to {time.max():g} {info.unit or ''}".rstrip()
@@ -174,7 +174,7 @@ def _datasets(reconstructed: bool) -> Iterator[str]:
         if info.citation and re.fullmatch(r".* \(\d{4}\)", credit):
             credit = f"{{cite:t}}`{info.citation}`"
         facts = {
-            "Credit": f"{credit}.",
+            "Credit": f"{credit[0].upper()}{credit[1:]}.",
             "Provenance": info.provenance,
             "Recipe": info.recipe and f"Start from `{info.original}`. {info.recipe}",
             "Evidence": info.evidence,
@@ -188,8 +188,9 @@ SECTIONS: dict[str, Callable[[], Iterator[str]]] = {
     "generators": _generators,
     "compositions": lambda: _families(composed=True),
     "dataset-summary": _dataset_summary,
-    "published": lambda: _datasets(reconstructed=False),
-    "reconstructed": lambda: _datasets(reconstructed=True),
+    "published": lambda: _datasets("published"),
+    "reconstructed": lambda: _datasets("reconstructed"),
+    "unmeasured": lambda: _datasets("simulated", "model-recalled"),
 }
 
 

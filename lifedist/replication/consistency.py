@@ -60,7 +60,7 @@ def _implied(number: Printed, fit: Fit) -> tuple[float, float]:
         penalty = ld.criteria(0.0, len(fit.maximum.at), fit.sample.nobs)[kind]
         ends = (penalty - ends) / 2
     elif f"{kind}_p" in P_VALUES:
-        ends = np.array([_p_value(kind, end, fit) for end in ends])
+        ends = np.array([_p_values(kind, end, fit.sample.nobs) for end in ends])
     elif kind == "cov" and len(set(parameters)) == 1:
         ends = np.sqrt(np.maximum(ends, 0))
     elif kind in ("lower", "upper"):
@@ -72,14 +72,14 @@ def _implied(number: Printed, fit: Fit) -> tuple[float, float]:
     return float(ends.min()), float(ends.max())
 
 
-def _p_value(kind: str, distance: float, fit: Fit) -> float:
-    """The naive p-value of a distance, in a sample of this size with these ties."""
-    n = int(fit.sample.nobs)
+def _p_values(kind: str, distance: float, n: int) -> list[float]:
+    """The naive p-values of a distance in a sample of n, without ties and with."""
     distance = max(distance, np.finfo(float).eps)
     # SciPy wants a sample, not W²: shrink the ideal one until it has this distance.
     ideal = (np.arange(n) + 0.5) / n
     shrink = math.sqrt(max(distance - 1 / (12 * n), 0) / (ideal @ ideal))
-    p_values = naive_p_values(
-        fit.sample.values, ideal * (1 - shrink), {"KS": distance, "AD": distance}
-    )
-    return float(p_values[STATISTICS[kind]])
+    distances = {"KS": distance, "AD": distance}
+    return [
+        float(naive_p_values(time, ideal * (1 - shrink), distances)[STATISTICS[kind]])
+        for time in (ideal, np.ones(n))
+    ]

@@ -48,6 +48,12 @@ class Ranking:
         return tuple(m for m in self.refitted if not self._beats(self.refitted[0], m))
 
     @property
+    def overall_winners(self) -> tuple[str, ...]:
+        """`best`, and the models that tie with it."""
+        tied = tuple(m for m in self.aic if not self._beats(self.best, m))
+        return tied or (self.best,)
+
+    @property
     def winner_survives(self) -> bool:
         """Whether the paper's best model still has first place, alone or in a tie."""
         return not self.unranked and self.printed[0] in self.winners

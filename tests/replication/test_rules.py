@@ -6,51 +6,24 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from invented import (
+    MU,
+    SIGMA,
+    X,
+    invented,
+    judged,
+    lognormal_row,
+    number,
+    without_estimates,
+)
 from scipy import stats
 
-import lifedist as ld
 from lifedist import replication
-from lifedist.replication import Model, Paper, Printed, Recomputed, Replication, Verdict
+from lifedist.replication import Model, Paper, Recomputed, Replication, Verdict
 from lifedist.replication.digits import write
 from lifedist.replication.printed import parse_printed
 
-DATA = "carbon_fibres"
-X = ld.datasets.load(DATA).values
-MU, SIGMA = np.log(X).mean(), np.log(X).std()
 HEADER = "paper,table,data,model,quantity,printed"
-
-
-def number(text, quantity="aic", table="Table 1", data=DATA, model="M"):
-    return Printed("p", table, data, model, quantity, text)
-
-
-def invented(row, model=None, data=DATA, **paper):
-    numbers = [number(text, quantity, data=data) for quantity, text in row.items()]
-    models = {"M": model or Model("lognormal")}
-    return Replication(Paper("A paper", "ch-p", "M", models, **paper), numbers)
-
-
-def judged(row, *args, **kwargs):
-    return invented(row, *args, **kwargs).records().set_index("quantity")
-
-
-def lognormal_row(mu, sigma, decimals=4):
-    """What an accurate paper would print if it stopped at (mu, sigma)."""
-    dist = stats.lognorm(sigma, scale=np.exp(mu))
-    nll = -dist.logpdf(X).sum()
-    ks = stats.kstest(X, dist.cdf, method="asymp")
-    cvm = stats.cramervonmises(X, dist.cdf)
-    values = {"nll": nll, "aic": 2 * nll + 4, "bic": 2 * nll + 2 * np.log(X.size)}
-    values |= {"ks": ks.statistic, "ks_p": ks.pvalue, "cvm": cvm.statistic}
-    row = {
-        "estimate:mu": f"{mu:.{decimals}f}",
-        "estimate:sigma": f"{sigma:.{decimals}f}",
-    }
-    return row | {quantity: f"{value:.4f}" for quantity, value in values.items()}
-
-
-def without_estimates(row):
-    return {q: text for q, text in row.items() if not q.startswith("estimate")}
 
 
 @pytest.mark.parametrize(
@@ -163,7 +136,8 @@ def test_unprinted_estimates_next_to_the_maximum():
 
 
 def test_unprinted_estimates_far_from_the_maximum():
-    records = judged(without_estimates(lognormal_row(MU + 0.05, SIGMA)))
+    row = lognormal_row(MU + 0.05, SIGMA)
+    records = judged({quantity: row[quantity] for quantity in ("nll", "ks")})
     assert records.verdict["nll"] == Verdict.NOT_REPRODUCED
     assert records.note["nll"] == "our maximum is better"
     assert records.verdict["ks"] == Verdict.NOT_CHECKABLE

@@ -78,10 +78,10 @@ def test_catalogue_and_data_sets_are_complete():
     assert len(re.findall(r"^\| `", catalogue, re.M)) == len(GENERATED)
 
     page = generated_pages.expand(PAGES["datasets"])
-    published, reconstructed = page.split("## Reconstructed data")
+    sections = page.lower().split("\n## ")[1:]
     for name in ld.datasets.names():
-        part = reconstructed if ld.datasets.info(name).reconstructed else published
-        assert f"### `{name}`" in part
+        (section,) = [text for text in sections if f"### `{name}`" in text]
+        assert ld.datasets.info(name).kind in section.splitlines()[0]
 
 
 def test_no_public_name_is_missing_from_the_reference():
