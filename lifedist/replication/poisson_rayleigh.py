@@ -61,14 +61,15 @@ PAPER = Paper(
     corrections=[
         Correction(
             "Section 3.3",
-            r"The hazard is said to increase, but for $\alpha < 1/2$ it starts by "
-            "falling from infinity.",
+            "The hazard is said to increase. It does at the paper's estimates, but "
+            r"for $\alpha < 1/2$ it starts by falling from infinity.",
             "eq-pr-hazard-ends",
         ),
         Correction(
             "Text on Tables 4 and 8",
             "The proposed model is said to have the smaller A* and W*; in both "
-            "tables Rayleigh has.",
+            "tables Rayleigh has. At the maxima, the unstandardised statistics do "
+            "favour the proposed model.",
             "sec-pr-gof",
         ),
     ],

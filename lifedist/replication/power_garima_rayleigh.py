@@ -92,15 +92,26 @@ PAPER = Paper(
             "eq-pg-moments",
         ),
         Correction(
+            "Skew in Figure 1(a)",
+            r"Said to be to the right for $\alpha < 1$, but Table 1 has it slightly "
+            r"to the left at $\alpha = 0.5$.",
+            "sec-pg-table-one",
+        ),
+        Correction(
+            "Skew in Figure 1(c)",
+            r"Said to be to the left for $\lambda \ge 1$, but Table 1 has it slightly "
+            r"to the right at $\lambda = 1$.",
+            "sec-pg-table-one",
+        ),
+        Correction(
             "Text on Figure 1(c)",
-            r"The density is said to decrease for $\lambda \le 0.5$, but it starts "
-            r"by rising whenever $\alpha\lambda > 1/2$, as it does at that panel's "
-            r"$\lambda = 0.5$.",
+            r"The density is said to decrease for $\lambda \le 0.5$, but in that "
+            r"panel it starts by rising once $\lambda > 1/3$.",
             "eq-pg-hazard-ends",
         ),
         Correction(
             r"$U_\sigma$, first version",
-            r"A stray line gives $U_\sigma = -n\sum x_i^2/\sigma^3$, which is never "
+            r"A stray line in our copy gives $-n\sum x_i^2/\sigma^3$, which is never "
             "zero.",
             "eq-pg-score",
         ),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lifedist import datasets, replication
-from lifedist.replication import Verdict
+from lifedist.replication import Cause, Verdict
 
 paper = replication.load("poisson_rayleigh")
 FITTED = ["hiv_nigeria", "glass_fibres_64", "gauge_10mm"]
@@ -21,6 +21,14 @@ def test_the_proposed_fit_is_consistent_but_not_the_maximum(data):
     assert list(records.verdict) == [Verdict.NOT_AT_MAXIMUM] * 11
 
 
+def test_every_difference_comes_from_a_search_that_stopped_short():
+    counts = paper.records().value_counts(["verdict", "cause", "evidence"])
+    assert counts.to_dict() == {
+        (Verdict.REPRODUCED, "", ""): 39,
+        (Verdict.NOT_AT_MAXIMUM, Cause.STOPPED_SHORT, "proved"): 54,
+    }
+
+
 @pytest.mark.parametrize("data", FITTED)
 def test_rayleigh_is_reported_in_the_papers_parameter(data):
     x = datasets.load(data).values
@@ -32,4 +40,5 @@ def test_rayleigh_is_reported_in_the_papers_parameter(data):
 def test_the_ranking_survives_until_a_classical_family_joins(data):
     ranking = paper.ranking(data)
     assert ranking.order_survives
+    assert ranking.winners == ("PRD",)
     assert ranking.best.endswith("(ours)")
