@@ -29,6 +29,13 @@ PAPER = Paper(
             "eq-pc-baseline",
         ),
         Correction(
+            "Introduction, PE",
+            r"The second CDF is $-1$ at zero: it needs the opposite sign, "
+            r"$e^{-\theta}$ for $e^{-\lambda}$, and $e^{-\lambda x}$ for "
+            r"$1 - e^{-\lambda x}$.",
+            "eq-pc-cdf",
+        ),
+        Correction(
             "Introduction, $D$",
             "The Poisson family's CDF has a spare leading $1 -$, which makes it the "
             "survival function of the minimum; (2.1) is right for the maximum.",

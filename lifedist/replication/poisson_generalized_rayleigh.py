@@ -20,6 +20,12 @@ PAPER = Paper(
     rows={(model, "carbon_fibres"): Row(headings=AD_FOR_CVM) for model in _MODELS},
     corrections=[
         Correction(
+            "(1.2)",
+            r"The PE CDF is 1 at zero: it needs $e^{-\lambda z}$ for "
+            r"$1 - e^{-\lambda z}$, and $\theta$ in its denominator.",
+            "sec-pgr-slips",
+        ),
+        Correction(
             "(1.5)",
             r"The baseline density has $\beta^2$ where $\beta$ belongs.",
             "eq-pgr-baseline",
@@ -49,26 +55,20 @@ PAPER = Paper(
             "eq-pgr-loglik",
         ),
         Correction(
-            r"(3.2), $Z_\beta$",
-            r"The term in $\alpha - 1$ has the wrong sign and lacks a factor "
-            r"$e^{-\beta x^2}$.",
+            r"$Z_\beta$, $Z_{\beta\beta}$, $Z_{\alpha\beta}$",
+            r"The sums' denominators have $B$ or $\log B$ where $1 - e^{\beta x^2}$ "
+            r"belongs; $Z_{\alpha\beta}$ also has $(\log B)^\alpha$ for $B^\alpha$.",
             "eq-pgr-score",
-        ),
-        Correction(
-            r"$Z_{\beta\beta}$",
-            r"Both denominators have $\log B$ where $e^{\beta x^2} - 1$ belongs.",
-            "eq-pgr-hessian",
-        ),
-        Correction(
-            r"$Z_{\alpha\beta}$",
-            r"Both terms have the wrong sign and lack a factor $e^{-\beta x^2}$, and "
-            r"$(\log B)^\alpha$ stands for $B^\alpha$.",
-            "eq-pgr-hessian",
         ),
         Correction(
             r"$Z_{\beta\lambda}$",
             r"The factor $e^{\beta x^2}$ should be $e^{-\beta x^2}$.",
             "eq-pgr-hessian",
+        ),
+        Correction(
+            "Conclusion",
+            "The density is called positively skewed, but can lean either way.",
+            "sec-pgr-hazard",
         ),
     ],
 )
