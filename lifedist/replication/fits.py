@@ -92,16 +92,27 @@ class Fit:
     def box(self, number: Printed, *, cut: bool = False) -> Region | None:
         """The parameter values that round, or are cut, to a number's estimates.
 
-        An estimate belongs to its own table. Any other number belongs to a set
-        that gives the printed log-likelihood, its own table's by preference.
         None if no estimates are printed.
         """
-        if not self._estimates:
-            return None
+        return self._box(self._source(number), cut) if self._estimates else None
+
+    def _source(self, number: Printed) -> str:
+        """The table whose estimates a number belongs to.
+
+        An estimate belongs to its own table. Any other number belongs to a set
+        that gives the printed log-likelihood, its own table's by preference.
+        """
         tables = sorted(self._estimates, key=lambda table: table != number.table)
         if not number.quantity.startswith("estimate:"):
             tables.sort(key=lambda t: not self.gives_headline(self._box(t, cut=False)))
-        return self._box(tables[0], cut)
+        return tables[0]
+
+    def borrowed_from(self, number: Printed) -> str | None:
+        """The table whose estimates stand in for those printed beside a number."""
+        if number.table not in self._estimates:
+            return None
+        source = self._source(number)
+        return None if source == number.table else source
 
     def _box(self, table: str, cut: bool) -> Region:
         if (table, cut) not in self._boxes:

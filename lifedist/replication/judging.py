@@ -59,6 +59,9 @@ def judge_fitted(number: Printed, fit: Fit, others: Sequence[Printed]) -> Findin
     finding = _as_printed(number, meant, _find(meant, fit, others))
     if not finding.agrees:
         finding = replace(finding, note=join_notes(finding.note, fit.model.note))
+    if table := fit.borrowed_from(meant):
+        where = f"at the estimates of {table}"
+        finding = replace(finding, note=join_notes(where, finding.note))
     if fit.row.fitted_to:
         where = f"on the {datasets.info(fit.data).kind} list {fit.data}"
         finding = replace(finding, note=join_notes(where, finding.note))

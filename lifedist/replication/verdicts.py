@@ -62,7 +62,8 @@ class Cause(StrEnum):
 
     The evidence for a cause is *proved* if the printed digits come out of it,
     or if arithmetic leaves no choice. It only *fits* if the match is rough, or
-    rests on recovered estimates, a mended digit or a model-recalled list.
+    rests on recovered estimates, a mended digit or a model-recalled list. A
+    reconstructed list is taken as given.
 
     Attributes
     ----------
