@@ -146,6 +146,17 @@ PAPER = Paper(
             "eq-pbx-pdf",
         ),
         Correction(
+            "Series (7)",
+            r"The factor $x^{-3}R^2/(1 - R)^3$ stands inside an exponential, with $R$ "
+            "for $R^2$, and the sum runs over $q$ for $h$.",
+            "eq-pbx-mixture",
+        ),
+        Correction(
+            "Binomial series (8) and (11)",
+            r"The first lacks the divisor $i!$; the second runs over $i$ for $\kappa$.",
+            "eq-pbx-weights",
+        ),
+        Correction(
             "Quantile (14)",
             r"The inner power $1/2$ should be $-1/2$, and the outer logarithm should "
             "have no minus sign.",
@@ -166,7 +177,14 @@ PAPER = Paper(
         Correction(
             "Incomplete moments (16)",
             "They rest on the same weights. Each term needs the upper incomplete "
-            r"gamma function, with the component's own scale for $\alpha$.",
+            "gamma function, as the paper's $m(t)$ has it, and the component's own "
+            r"scale for $\alpha$.",
+            "eq-pbx-incomplete",
+        ),
+        Correction(
+            "Upper incomplete gamma function",
+            r"$\Gamma(\zeta, z)$ is defined as an integral from 0 to $z$; it runs from "
+            "$z$ to infinity.",
             "eq-pbx-incomplete",
         ),
         Correction(
@@ -178,7 +196,8 @@ PAPER = Paper(
         Correction(
             "Residual and reversed residual life",
             "Each binomial term has the moment of order $n$ where that of order $i$ "
-            "belongs, and the second formula lacks its powers of $t$.",
+            "belongs, and the second formula lacks its powers of $t$. The first needs "
+            r"$\gamma$ and the second $\Gamma$, at the component's own scale.",
             "eq-pbx-residual",
         ),
         Correction(
