@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from matplotlib.cbook import is_math_text
+from matplotlib.mathtext import MathTextParser
+
 from lifedist.sample import Sample
 
 _GREEK = {
@@ -11,17 +14,36 @@ _GREEK = {
 } | {"lam": "lambda"}
 
 
+def _plain(text: str) -> str:
+    """Keep Matplotlib from reading what stands between dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _as_written(label: str) -> str:
+    """A label that a user wrote for a plot: mathematics if it parses, or else text."""
+    try:
+        for line in filter(is_math_text, label.split("\n")):
+            MathTextParser("path").parse(line)
+    except ValueError:
+        return _plain(label)
+    return label
+
+
+def _listed(label: str) -> str:
+    """A legend leaves out any label that starts with an underscore."""
+    return " " + label if label.startswith("_") else label
+
+
 def symbol(parameter: str) -> str:
     """Return a parameter's Greek letter if it has one, or else its name."""
-    return rf"$\{_GREEK[parameter]}$" if parameter in _GREEK else parameter
+    return rf"$\{_GREEK[parameter]}$" if parameter in _GREEK else _plain(parameter)
 
 
 def quantity(sample: Sample | None, what: str = "$x$") -> str:
     """Label an axis of lifetimes, with the sample's unit if it has one."""
     if sample is None or not sample.unit:
         return what
-    unit = sample.unit.replace("$", r"\$")
-    return f"{what} ({unit})"
+    return f"{what} ({_plain(str(sample.unit))})"
 
 
 def labelled(models: Any) -> list[tuple[str, Any]]:
@@ -39,12 +61,20 @@ def labelled(models: Any) -> list[tuple[str, Any]]:
                 f"not {type(model).__name__}. Observations go in data=."
             )
     if isinstance(models, Mapping):
-        return list(zip(map(str, models), items, strict=True))
-    titles = [model.family.title for model in items]
+        labels = [_as_written(str(key)) for key in models]
+    else:
+        labels = list(map(_listed, _names(items)))
+    return list(zip(labels, items, strict=True))
+
+
+def _names(models: list[Any]) -> list[str]:
+    """The families' titles, with the parameters if those are needed to tell apart."""
+    titles = [_plain(model.family.title) for model in models]
     if len(set(titles)) == len(titles):
-        return list(zip(titles, items, strict=True))
+        return titles
     mixed = len(set(titles)) > 1
-    return [(f"{m.family.title}: " * mixed + _parameters(m), m) for m in items]
+    pairs = zip(titles, models, strict=True)
+    return [f"{title}: " * mixed + _parameters(model) for title, model in pairs]
 
 
 def distribution(model: Any) -> Any:

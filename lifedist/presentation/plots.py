@@ -3,10 +3,11 @@
 Every function takes an optional ``ax`` and returns the axes that it drew on.
 
 ``models`` is a fit result, a distribution, a list of them, or a mapping from
-legend labels to them. ``data`` defaults to the sample that the results were fitted
-to. Right censoring, counts and late entry are drawn through the Kaplan-Meier
-estimate; with late entry, data and models alike are conditional on survival to the
-earliest entry. Left- and interval-censored samples are refused.
+legend labels to them. Only such a label may hold mathtext; titles, names and units stay
+text. ``data`` defaults to the sample that the results were fitted to. Right censoring,
+counts and late entry are drawn through the Kaplan-Meier estimate; with late entry, data
+and models alike are conditional on survival to the earliest entry. Left- and
+interval-censored samples are refused.
 
 ``STYLE`` holds the book's Matplotlib settings, for ``plt.style.use``.
 """
@@ -28,7 +29,14 @@ from lifedist.presentation.style import (
     MARKERS,
     STYLE,
 )
-from lifedist.presentation.view import finish, height, prepared, show_up_to, spanning
+from lifedist.presentation.view import (
+    bin_edges,
+    finish,
+    height,
+    prepared,
+    show_up_to,
+    spanning,
+)
 from lifedist.sample import Sample
 
 __all__ = [
@@ -129,7 +137,8 @@ def histogram(
 ) -> Axes:
     """Draw a complete sample's histogram under the models' densities.
 
-    `bins` is as in `numpy.histogram`, but must cover every observation.
+    `bins` is as in `numpy.histogram`, but must cover every observation. A rule,
+    such as "auto", gives at most 200 bins.
     """
     lines, sample = _models_and_sample(models, data)
     if not sample.is_complete:
@@ -137,13 +146,14 @@ def histogram(
             "A histogram would misrepresent a sample with censoring or late entry. "
             "Use ld.plots.survival."
         )
-    edges = np.histogram_bin_edges(sample.lower, bins)
-    if sample.lower.min() < edges[0] or sample.lower.max() > edges[-1]:
+    values, counts = (a[sample.weights > 0] for a in (sample.lower, sample.weights))
+    edges = bin_edges(values, bins)
+    if values.min() < edges[0] or values.max() > edges[-1]:
         raise ValueError(
-            f"The bins must cover the data, which run from {sample.lower.min():g} "
-            f"to {sample.lower.max():g}."
+            f"The bins must cover the data, which run from {values.min():g} "
+            f"to {values.max():g}."
         )
-    heights, _ = np.histogram(sample.lower, edges, weights=sample.weights, density=True)
+    heights, _ = np.histogram(values, edges, weights=counts, density=True)
     ax = prepared(ax)
     ax.bar(
         edges[:-1],

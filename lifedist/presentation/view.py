@@ -1,5 +1,7 @@
 """The frame of a plot: its axes, the range that they show, and their labels."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +10,7 @@ from lifedist.presentation.empirical import Array
 from lifedist.presentation.style import STYLE
 
 _POINTS = 500
+_MAX_BINS = 200  # narrower bars would be lost behind their own edges
 
 
 def spanning(lower: float, upper: float) -> Array:
@@ -18,6 +21,18 @@ def spanning(lower: float, upper: float) -> Array:
     grid = np.linspace(0, upper + margin, _POINTS)
     grid[0] = grid[1] / 10
     return grid
+
+
+def bin_edges(values: Array, bins: Any) -> Array:
+    """NumPy's edges, but a bounded number from a rule, whatever the outliers."""
+    if not isinstance(bins, str):
+        return np.histogram_bin_edges(values, bins)
+    if bins in ("auto", "fd"):  # these take the width from the quartiles alone
+        width = 2 * np.ptp(np.percentile(values, [25, 75])) / len(values) ** (1 / 3)
+        if 0 < _MAX_BINS * width < np.ptp(values):
+            bins = min(int(np.ceil(2 * np.sqrt(len(values)))), _MAX_BINS)
+    edges = np.histogram_bin_edges(values, bins)
+    return edges if len(edges) <= _MAX_BINS else bin_edges(values, _MAX_BINS)
 
 
 def height(y: Array) -> float:
