@@ -105,6 +105,10 @@ def _result_1(old: Record) -> Record:
     return {"estimate": old, "use_t": old.get("_use_t", False)}
 
 
+def _result_2(old: Record) -> Record:
+    return {"run": None, "robust": None}
+
+
 def _estimate_1(old: Record) -> Record:
     return {
         "params": old["params"].to_numpy(copy=True),
@@ -134,7 +138,7 @@ _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
     "distribution": [_unchanged],
     "model": [_unchanged],
     "estimate": [_estimate_1],
-    "result": [_result_1],
+    "result": [_result_1, _result_2],
     "profile": [_profile_1],
 }
 

@@ -8,11 +8,23 @@ import pandas as pd
 from scipy import special
 from statsmodels.base.model import GenericLikelihoodModelResults
 
+from lifedist.inference.sandwich import Robust, stand_in
+
+_NONROBUST = "Standard errors assume that the family is the right one."
+
 
 class StatsmodelsResult(GenericLikelihoodModelResults):
+    """`covariance` is the inverse information, and `robust` is reported if given."""
+
     df_modelwc = 0  # a plain attribute here: the number of free parameters
 
-    def __init__(self, model: Any, params: pd.Series, covariance: np.ndarray) -> None:
+    def __init__(
+        self,
+        model: Any,
+        params: pd.Series,
+        covariance: np.ndarray,
+        robust: Robust | None = None,
+    ) -> None:
         # The parent's constructor counts rows for units and expects its own optimiser.
         self.model, self.params = model, params
         self.endog, self.exog = model.endog, None
@@ -21,10 +33,32 @@ class StatsmodelsResult(GenericLikelihoodModelResults):
         self.df_resid = model.df_resid
         self.normalized_cov_params, self.scale = covariance, 1.0
         self.cov_type, self.use_t = "nonrobust", False
+        self.cov_kwds = {"description": _NONROBUST}
+        if robust:
+            self.cov_params_default, self.cov_type, self.cov_kwds, df_resid = robust
+            self.df_resid_inference = df_resid or self.df_resid
         self._cache: dict[str, Any] = {}
 
+    @property
+    def _t_df(self) -> float | None:
+        """The degrees of freedom of Student's t, if that is to replace the normal."""
+        df = getattr(self, "df_resid_inference", self.df_resid)
+        return df if self.use_t else None
+
+    @property
+    def _results(self) -> Any:
+        """What statsmodels' sandwich functions unwrap a result to.
+
+        They invert the whole Hessian, which is wrong if a parameter is fixed or the
+        fit has no standard errors.
+        """
+        bread = self.normalized_cov_params
+        if np.all(np.diag(bread) > 0):
+            return self
+        return stand_in(self.score_obsv, bread, self.model.sample.weights)
+
     def cov_params(self, *args: Any, **kwargs: Any) -> Any:
-        """The inverse of the observed information; NaN where `bse` is."""
+        """The inverse observed information, or as `cov_type` asks; NaN if `bse` is."""
         covariance = super().cov_params(*args, **kwargs)
         if args or any(value is not None for value in kwargs.values()):
             return covariance
@@ -54,7 +88,8 @@ class StatsmodelsResult(GenericLikelihoodModelResults):
     @property
     def pvalues(self) -> pd.Series:
         """Wald p-values for the value 0; meaningless unless 0 is inside the range."""
-        return 2 * special.ndtr(-self.tvalues.abs())
+        t, df = -self.tvalues.abs(), self._t_df
+        return 2 * (special.ndtr(t) if df is None else special.stdtr(df, t))
 
     def _score_products(self) -> np.ndarray:
         counts = self.model.sample.weights

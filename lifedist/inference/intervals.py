@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from lifedist.distributions.chain import Chain
-from lifedist.distributions.expectation import log_hazard
+from lifedist.distributions.expectation import log_hazard, log_hazard_limit
 from lifedist.distributions.family import Family
 from lifedist.distributions.special import log_softplus
 from lifedist.inference.parallel import replicate
@@ -22,6 +22,8 @@ from lifedist.search.estimate import Estimate
 from lifedist.search.estimator import Estimator, Fits
 
 _DELTA_STEP = 1e-5  # standard errors; balances rounding against a difference's bias
+_NEAR_ZERO = np.array([-1e3, -1e5])  # log times, at which a band shows its trend
+_SETTLED = 1e-3  # a limit that moves less between them has only rounding to move it
 
 
 def checked_alpha(alpha: Any) -> float:
@@ -49,12 +51,17 @@ def _log_cumhazard(chain: Chain, x: np.ndarray) -> np.ndarray:
     return log_softplus(chain.forward(np.log(x))[0])
 
 
+def _log_hazard(chain: Chain, x: np.ndarray) -> np.ndarray:
+    logs = log_hazard(chain, np.log(x))
+    return logs if x.all() else np.where(x == 0, log_hazard_limit(chain, -1), logs)
+
+
 # For each quantity: its value on a scale without ends, and the way back from there.
 SCALES: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "sf": (_log_cumhazard, lambda u: np.exp(-np.exp(u))),
     "cdf": (_log_cumhazard, lambda u: -np.expm1(-np.exp(u))),
     "cumhazard": (_log_cumhazard, np.exp),
-    "hazard": (lambda chain, x: log_hazard(chain, np.log(x)), np.exp),
+    "hazard": (_log_hazard, np.exp),
     "quantile": (lambda chain, p: chain.inverse(special.logit(p)), np.exp),
 }
 
@@ -63,31 +70,54 @@ def on_scale(
     family: Family, quantity: str, params: np.ndarray, at: np.ndarray
 ) -> np.ndarray:
     """The quantity on its open scale, one line for each line of parameters."""
+    return SCALES[quantity][0](_chains(family, params), at)
+
+
+def _chains(family: Family, params: np.ndarray) -> Chain:
     named = dict(zip(family.param_names, params.T[:, :, None], strict=True))
-    return SCALES[quantity][0](family.chain(named), at)
+    return family.chain(named)
 
 
-def wald_limits(estimate: Estimate, alpha: float) -> np.ndarray:
+def critical_value(alpha: float, df: float | None = None) -> float:
+    """How many standard errors an interval reaches; from Student's t, given `df`."""
+    return -(special.ndtri(alpha / 2) if df is None else special.stdtrit(df, alpha / 2))
+
+
+def wald_limits(estimate: Estimate, critical: float) -> np.ndarray:
     """The lower and upper limits (2, k) of the parameters."""
-    half_width = -special.ndtri(alpha / 2) * estimate.errors
+    half_width = critical * estimate.errors
     return np.array([estimate.params - half_width, estimate.params + half_width])
 
 
 def delta_limits(
-    estimate: Estimate, quantity: str, at: np.ndarray, alpha: float
+    estimate: Estimate, quantity: str, at: np.ndarray, critical: float
 ) -> np.ndarray:
     """Wald limits (2, len(at)) on the open scale; all of it where there is overflow."""
     family, centre = estimate.family, estimate.point
     variances, axes = np.linalg.eigh(estimate.point_covariance)
     moves = (axes * np.sqrt(np.maximum(variances, 0))).T * _DELTA_STEP
     points = centre + np.vstack([0 * centre, moves, -moves])
-    params = np.column_stack(list(params_at(family, points.T).values()))
-    values = on_scale(family, quantity, params, at)
-    up, down = np.split(values[1:], 2)
-    change = np.linalg.norm(up - down, axis=0)
-    half_width = -special.ndtri(alpha / 2) * change / (2 * _DELTA_STEP)
-    limits = np.array([values[0] - half_width, values[0] + half_width])
+    chains = _chains(family, np.column_stack([*params_at(family, points.T).values()]))
+    limits = _spread(SCALES[quantity][0](chains, at), critical)
+    if quantity == "hazard" and not at.all():
+        limits[:, at == 0] = _limits_at_zero(chains, critical)[:, None]
     return np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
+
+
+def _spread(values: np.ndarray, critical: float) -> np.ndarray:
+    """Limits from the values at the estimate, then a step up each axis, then down."""
+    up, down = np.split(values[1:], 2)
+    half_width = critical * np.linalg.norm(up - down, axis=0) / (2 * _DELTA_STEP)
+    return np.array([values[0] - half_width, values[0] + half_width])
+
+
+def _limits_at_zero(chains: Chain, critical: float) -> np.ndarray:
+    """Where the two limits of the log hazard tend as the time falls to 0."""
+    values = log_hazard(chains, _NEAR_ZERO)
+    if np.all(values[:, 1] == -np.inf):  # it vanishes faster than any power
+        return np.full(2, -np.inf)
+    near, nearer = _spread(values, critical).T
+    return np.where(abs(nearer - near) < _SETTLED, near, (nearer - near) * np.inf)
 
 
 def _refit_resamples(

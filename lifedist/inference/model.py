@@ -1,18 +1,28 @@
 """The likelihood of one sample under one family, as a statsmodels model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
 from lifedist.distributions.family import Family
+from lifedist.inference.optimised import optimised, search_report
+from lifedist.inference.optimisers import OPTIMISERS, Request, concluded
 from lifedist.inference.result import FitResult
+from lifedist.inference.sandwich import Robust, frequency_weights, robust
+from lifedist.inference.summary import explain
+from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 from lifedist.sample import Sample
-from lifedist.search.estimate import find_estimate
+from lifedist.search.batch import METHODS
+from lifedist.search.coordinates import slopes
+from lifedist.search.estimate import Estimate, find_estimate
 from lifedist.search.estimator import Estimator
 from lifedist.search.likelihood import Likelihood
+
+# SciPy's nearest kin to the search's own climb, which can be watched and cut short.
+_WATCHED_CLIMB = {"min_method": "trust-exact", "gtol": 1e-7}
 
 
 class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
@@ -41,6 +51,7 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
         self.fixed_params = np.array([self.fixed.get(name, np.nan) for name in names])
         self.df_model = self._estimator.n_free
         self.df_resid = self.sample.nobs - self._estimator.n_free
+        self.freq_weights = frequency_weights(self.sample.weights)
         self._likelihood = Likelihood(self.family, self.sample)
 
     def _record(self) -> Record:
@@ -74,10 +85,104 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
         """The observed information: minus the Hessian."""
         return -self.hessian(params)
 
-    def fit(self, start_params: Any = None, method: str = "mle") -> FitResult:
-        """Estimate the parameters, as `lifedist.fit` does."""
-        estimator = Estimator.checked(self.family, self.fixed, method)
-        return FitResult(self, find_estimate(estimator, self.sample, start_params))
+    def fit(
+        self,
+        start_params: Any = None,
+        method: str = "mle",
+        maxiter: int | None = None,
+        full_output: bool = True,
+        disp: bool = False,
+        callback: Callable[..., Any] | None = None,
+        retall: bool = False,
+        *,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+        use_t: bool | None = None,
+        warn_convergence: bool = True,
+        skip_hessian: bool = False,
+        **options: Any,
+    ) -> FitResult:
+        """Estimate the parameters, as `lifedist.fit` does or as statsmodels would.
+
+        Parameters
+        ----------
+        method
+            One of those of `lifedist.fit`, or an optimiser of statsmodels for the
+            likelihood: "newton", "nm", "bfgs", "lbfgs", "powell", "cg", "ncg",
+            "basinhopping" or "minimize".
+        maxiter, callback, retall, options
+            For the optimiser. If none is named, "mle" uses SciPy's "trust-exact"
+            for a `callback`, for `retall`, or for `maxiter` with `start_params`.
+            The search itself is not limited by `maxiter`.
+        cov_type, cov_kwds, use_t
+            "HC0" (for a likelihood, "HC1" to "HC3" are the same), "cluster" or, with
+            one row for each unit, "HAC", "hac-panel" or "hac-groupsum". They set
+            `bse`, the tests and the Wald intervals and bands, but not the profiles.
+        full_output, skip_hessian
+            Without effect: the status needs both.
+
+        Notes
+        -----
+        An optimiser moves in unconstrained coordinates, such as logarithms, to which
+        its tolerances apply, and the steps of "newton" are kept short and rising.
+        Without `start_params` it gets a rough start, and a second from the search if
+        the first leads it astray. If it stops within 0.01 of the log-likelihood at the
+        top of its hill, the result is that top. Otherwise the result is where it
+        stopped, with the status "unfinished". That, or a hill lower than the search
+        finds, gives a caution and a ``ConvergenceWarning``.
+        """
+        name = str(method).lower() if str(method).lower() in OPTIMISERS else method
+        look_up(METHODS | dict.fromkeys(OPTIMISERS), name, "method")
+        limited = maxiter is not None and start_params is not None
+        if name == "mle" and (callback or retall or limited):
+            name, options = "minimize", _WATCHED_CLIMB | options
+            if maxiter == 0:  # which asks for no step, and trust-exact takes one
+                name, options = "newton", {}
+        request = Request(name, maxiter, disp, callback, retall, options)
+        if name in OPTIMISERS:
+            estimator = self._estimator
+            estimate, run = optimised(estimator, self.sample, start_params, request)
+            run = concluded(run, estimate.status, warn_convergence)
+        else:
+            estimate = self._searched(start_params, request)
+            run = search_report(estimate)
+            start = start_params
+            if start is not None:
+                start = np.array([*self._checked(start).values()])
+            run.settings.update(start_params=start, maxiter=maxiter, disp=disp)
+        run.settings.update(cov_type=cov_type)
+        result = FitResult(
+            self, estimate, run, self._robust(estimate, cov_type, cov_kwds)
+        )
+        result.use_t = bool(use_t)
+        return result
+
+    def _searched(self, start: Any, request: Request) -> Estimate:
+        watchers = [name for name in ("callback", "retall") if getattr(request, name)]
+        if unused := [*watchers, *request.options]:
+            raise TypeError(
+                f"method={request.method!r} takes no {', '.join(unused)}; an "
+                "optimiser's options need its name, such as method='bfgs'"
+            )
+        estimator = Estimator.checked(self.family, self.fixed, request.method)
+        estimate = find_estimate(estimator, self.sample, start)
+        if request.disp:
+            print(f"{explain(estimate)}\nLog-likelihood: {estimate.llf:.6f}")
+        return estimate
+
+    def _robust(
+        self, estimate: Estimate, cov_type: str, cov_kwds: dict[str, Any] | None
+    ) -> Robust | None:
+        """The covariance of the coordinates; NaN if the plain one is."""
+        if str(cov_type).lower() == "nonrobust":
+            return None
+        if estimate.estimator.method != "mle":
+            raise ValueError("a robust covariance needs a maximum-likelihood fit")
+        with np.errstate(all="ignore"):
+            slope = slopes(self.family, estimate.params)
+            scores = self.score_obs(estimate.params) * slope
+            bread, counts = estimate.point_covariance, self.sample.weights
+            return robust(scores, bread, counts, cov_type, cov_kwds)
 
     @classmethod
     def from_formula(cls, *args: Any, **kwargs: Any) -> NoReturn:
@@ -109,7 +214,8 @@ def fit(
     method
         "mle", or for a complete sample "mps" (maximum product of spacings, with
         the density standing in for a tie's spacing), "ls" and "wls" (least
-        squares on the CDF), "cvm" or "ad" (minimum distance).
+        squares on the CDF), "cvm" or "ad" (minimum distance). `LifetimeModel.fit`
+        has statsmodels' optimisers and robust covariances.
 
     Raises
     ------

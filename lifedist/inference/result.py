@@ -1,5 +1,7 @@
 """The result of a fit: a finished estimate, presented as statsmodels would."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +14,11 @@ from statsmodels.iolib.summary import Summary
 from lifedist.inference import intervals
 from lifedist.inference.information import criteria
 from lifedist.inference.inherited import StatsmodelsResult
+from lifedist.inference.optimised import search_report
+from lifedist.inference.optimisers import Run
 from lifedist.inference.profile import Profile
-from lifedist.inference.summary import explain, summarise
+from lifedist.inference.sandwich import Robust
+from lifedist.inference.summary import Wording, explain, summarise
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 from lifedist.search.estimate import Estimate
@@ -32,7 +37,10 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
     llf, aic, aicc, bic, hqic : float
         The log-likelihood at the estimates, and the information criteria.
     status : str
-        "interior", "boundary" or "unidentified".
+        "interior", "boundary" or "unidentified"; or "unfinished", if an optimiser
+        named in `LifetimeModel.fit` stopped short of a maximum.
+    mle_retvals, mle_settings : dict
+        As in statsmodels. "converged" is true only at an interior maximum.
     family, sample, fixed, method, nobs
         What was fitted, to what and how; `nobs` is the sum of the counts.
     """
@@ -41,24 +49,43 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
     llf = aic = bic = np.nan
     bse: Any = None
 
-    def __init__(self, model: GenericLikelihoodModel, estimate: Estimate) -> None:
-        self.estimate = estimate
+    def __init__(
+        self,
+        model: GenericLikelihoodModel,
+        estimate: Estimate,
+        run: Run | None = None,
+        robust: Robust | None = None,
+    ) -> None:
+        self.estimate, self._run, self._robust = estimate, run, robust
         self.family, self.sample, self.fixed = model.family, model.sample, model.fixed
         self.method, self.status = estimate.estimator.method, estimate.status
         self.dist = self.family(**estimate.named_params)
-        super().__init__(model, pd.Series(estimate.named_params), estimate.covariance)
-        self.bse = pd.Series(estimate.errors, index=self.params.index)
+        self._reported = estimate  # with the covariance that intervals are to use
+        if robust:  # whose covariance is that of the coordinates
+            self._reported = replace(estimate, point_covariance=robust.covariance)
+            robust = robust._replace(covariance=self._reported.covariance)
+        params = pd.Series(estimate.named_params)
+        super().__init__(model, params, estimate.covariance, robust)
+        self.bse = pd.Series(self._reported.errors, index=self.params.index)
+        self.mle_retvals, self.mle_settings, _ = run or search_report(estimate)
         self.llf = estimate.llf
         scores = criteria(self.llf, estimate.estimator.n_free, self.nobs)
         self.aic, self.aicc, self.bic, self.hqic = scores.values()
 
     def _record(self) -> Record:
-        estimate = self.estimate.record()
-        return {"model": self.model, "estimate": estimate, "use_t": self.use_t}
+        return {
+            "model": self.model,
+            "estimate": self.estimate.record(),
+            "use_t": self.use_t,
+            "run": self._run and self._run.record(),
+            "robust": self._robust and tuple(self._robust),
+        }
 
     def _restore(self, record: Record) -> None:
         estimate = Estimate.from_record(record["estimate"])
-        FitResult.__init__(self, record["model"], estimate)
+        run = record["run"] and Run(*record["run"])
+        robust = record["robust"] and Robust(*record["robust"])
+        FitResult.__init__(self, record["model"], estimate, run, robust)
         self.use_t = record["use_t"]
 
     @property
@@ -80,10 +107,11 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
     def cautions(self) -> tuple[str, ...]:
         """Reasons to doubt the fit whatever its status, a sentence each.
 
-        One is a needle of density over one or two observations. Another is having
-        fewer than five failures for each free parameter.
+        They are a needle of density over one or two observations, fewer than five
+        failures for each free parameter, a search that floating point cut short, and
+        a named optimiser that stopped below the best maximum.
         """
-        return self.estimate.cautions
+        return (self._run.cautions if self._run else ()) + self.estimate.cautions
 
     @cached_property
     def maxima(self) -> pd.DataFrame:
@@ -96,14 +124,26 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
             [{"llf": llf, "status": status, **params} for llf, status, params in found]
         )
 
+    def require_finished(self, purpose: str) -> None:
+        """Refuse values at which an optimiser merely stopped."""
+        if self.status == "unfinished":
+            raise ValueError(
+                f"{purpose} needs a finished fit, and the optimiser stopped short; "
+                "call the model's fit() without arguments"
+            )
+
     def profile(self, name: str, values: ArrayLike | None = None) -> Profile:
         """The profile likelihood of a free parameter, at `values` if they are given."""
+        self.require_finished("a profile likelihood")
         if self.method != "mle":
             raise ValueError("a profile likelihood needs a maximum-likelihood fit")
         if name in self.fixed:
             raise ValueError(f"{name} is fixed, so it has no profile")
         look_up(self.family.parameters, name, f"parameter of {self.family.name}")
         return Profile(self.estimate, name, values)
+
+    def _critical(self, alpha: float) -> float:
+        return intervals.critical_value(alpha, self._t_df)
 
     def conf_int(
         self,
@@ -126,7 +166,7 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
         free = self.estimate.estimator.free
         limits = np.array([self.params, self.params])  # a fixed parameter keeps these
         if method == "wald":
-            limits = intervals.wald_limits(self.estimate, alpha)
+            limits = intervals.wald_limits(self._reported, self._critical(alpha))
         elif method == "profile":
             for i in np.flatnonzero(free):
                 pieces = self.profile(self.params.index[i]).intervals(alpha)
@@ -170,6 +210,7 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
         >>> result.band("quantile", at=[0.1]).round(1).to_dict("records")
         [{'estimate': 28.1, 'lower': 18.1, 'upper': 43.6}]
         """
+        self.require_finished("a band")
         _, back = look_up(intervals.SCALES, quantity, "quantity")
         alpha = intervals.checked_alpha(alpha)
         points = intervals.checked_at(quantity, at)
@@ -180,7 +221,8 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
             draws = intervals.on_scale(self.family, quantity, params, points)
             limits = intervals.percentile_limits(draws, alpha)
         elif self.estimate.has_errors:
-            limits = intervals.delta_limits(self.estimate, quantity, points, alpha)
+            critical = self._critical(alpha)
+            limits = intervals.delta_limits(self._reported, quantity, points, critical)
         else:
             raise ValueError("this fit has no standard errors; use method='bootstrap'")
         function = getattr(self.dist, "ppf" if quantity == "quantile" else quantity)
@@ -197,17 +239,44 @@ class FitResult(Stored, StatsmodelsResult, kind="result"):
         )
 
     def bootstrap(
-        self, nrep: int = 999, seed: Any = 0, n_jobs: int | None = None
+        self,
+        nrep: int = 999,
+        seed: Any = 0,
+        n_jobs: int | None = None,
+        *,
+        rng: Any = None,
+        store: bool = False,
+        disp: bool = False,
     ) -> tuple[pd.Series, pd.Series, pd.DataFrame]:
-        """Mean, standard deviation and table of the estimates from resampled units."""
+        """Mean, standard deviation and table of the estimates from resampled units.
+
+        The last three arguments are statsmodels': `rng` is another name for `seed`,
+        `store` keeps the table as `bootstrap_results`, and `disp` prints nothing.
+        """
+        seed = seed if rng is None else rng
         params = intervals.bootstrap_params(self.estimate, nrep, seed, n_jobs)
         draws = pd.DataFrame(params, columns=self.params.index)
+        if store:
+            self.bootstrap_results = draws
         with np.errstate(over="ignore"):
             return draws.mean(), draws.std(), draws
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """The fit as a table, with its status explained."""
-        return summarise(self.estimate, intervals.checked_alpha(alpha))
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+    ) -> Summary:
+        """The fit as a table, with its status explained.
+
+        `yname` names the lifetimes, and `xname` renames the parameters. Text stays
+        text in `as_html()`, `as_csv()` and `as_latex()`, and in those of its `tables`.
+        """
+        alpha = intervals.checked_alpha(alpha)
+        facts = alpha, self._critical(alpha), self.cautions, self.cov_type
+        return summarise(self._reported, Wording(*facts, title, yname, xname))
 
     def __repr__(self) -> str:
         return f"<fit of {self.dist}: llf={self.llf:.3f}, {self.status}>"

@@ -1,15 +1,15 @@
 """An estimate in words and in a table."""
 
 import textwrap
-from collections.abc import Iterator
-from html import escape
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from statsmodels.iolib.summary import Summary
-from statsmodels.iolib.table import SimpleTable
 
+from lifedist.inference.escaping import one_line
 from lifedist.inference.information import criteria
 from lifedist.inference.intervals import wald_limits
+from lifedist.inference.tables import TextSummary, TextTable
 from lifedist.search.batch import METHODS
 from lifedist.search.estimate import Estimate
 
@@ -37,6 +37,11 @@ def note(estimate: Estimate) -> str:
 def explain(estimate: Estimate) -> str:
     """The status, in a sentence."""
     what = "likelihood" if estimate.estimator.method == "mle" else "criterion"
+    if estimate.status == "unfinished":
+        return (
+            "The optimiser stopped where the likelihood still rises, so these values "
+            "are no estimates, and have no standard errors."
+        )
     if estimate.status == "interior":
         where = (
             "the best found" if estimate.searched else "reached from the given start"
@@ -47,6 +52,13 @@ def explain(estimate: Estimate) -> str:
             [f"{n} runs to {_end(end)}" for n, end in estimate.runaway.items()]
         )
         limit = f", where the family becomes {estimate.limit}" if estimate.limit else ""
+        if estimate.cut_short:
+            return (
+                f"The search stopped where floating point gives out, with the {what} "
+                f"still rising as {runs}{limit}; the highest point may be at that edge "
+                "or at a peak beyond the search's reach. The estimates are where it "
+                "stopped, and have no standard errors."
+            )
         if estimate.stopped_at_reach:
             limit += " (the search stopped where floating point gives out)"
         return (
@@ -60,22 +72,31 @@ def explain(estimate: Estimate) -> str:
     )
 
 
-class FitSummary(Summary):
-    """statsmodels' summary, whose closing text is also fit for a web page."""
-
-    def as_html(self) -> str:
-        tables = "".join(table.as_html() for table in self.tables)
-        return f"{tables}<p>{escape(self.extra_txt)}</p>"
+class FitSummary(TextSummary):
+    """The summary of a fit. Stored summaries name this class."""
 
 
-def summarise(estimate: Estimate, alpha: float) -> Summary:
+class Wording(NamedTuple):
+    """What a summary says beyond the estimate itself."""
+
+    alpha: float
+    critical: float  # the multiple of a standard error that goes with alpha
+    cautions: Sequence[str]
+    cov_type: str
+    title: str | None
+    yname: str | None
+    xname: Sequence[str] | None
+
+
+def summarise(estimate: Estimate, wording: Wording) -> FitSummary:
     table = FitSummary()
-    table.tables = [_facts(estimate), _parameters(estimate, alpha)]
-    table.add_extra_txt(textwrap.wrap(" ".join(_remarks(estimate, alpha)), 76))
+    table.tables = [_facts(estimate, wording), _parameters(estimate, wording)]
+    lines = textwrap.wrap(" ".join(_remarks(estimate, wording)), 76)
+    table.add_extra_txt(lines)
     return table
 
 
-def _facts(estimate: Estimate) -> SimpleTable:
+def _facts(estimate: Estimate, wording: Wording) -> TextTable:
     scores = criteria(estimate.llf, estimate.estimator.n_free, estimate.sample.nobs)
     facts = {
         "Family": estimate.family.title,
@@ -86,13 +107,25 @@ def _facts(estimate: Estimate) -> SimpleTable:
         "AIC, AICc": f"{scores['aic']:.2f}, {scores['aicc']:.2f}",
         "BIC, HQIC": f"{scores['bic']:.2f}, {scores['hqic']:.2f}",
     }
-    return SimpleTable([[value] for value in facts.values()], stubs=list(facts))
+    if wording.yname is not None:
+        facts = {"Dep. Variable": str(wording.yname)} | facts
+    if wording.cov_type != "nonrobust":
+        facts["Covariance"] = wording.cov_type
+    return TextTable(
+        [[one_line(value)] for value in facts.values()],
+        stubs=list(facts),
+        title="" if wording.title is None else one_line(str(wording.title)),
+    )
 
 
-def _parameters(estimate: Estimate, alpha: float) -> SimpleTable:
+def _parameters(estimate: Estimate, wording: Wording) -> TextTable:
+    alpha, own_names = wording.alpha, estimate.family.param_names
+    names = own_names if wording.xname is None else wording.xname
+    if isinstance(names, str) or len(names) != len(own_names):
+        raise ValueError(f"xname needs one name each for {', '.join(own_names)}")
     wald = ["std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
     headers = ["estimate", *(wald if estimate.has_errors else [""])]
-    errors, (lower, upper) = estimate.errors, wald_limits(estimate, alpha)
+    errors, (lower, upper) = estimate.errors, wald_limits(estimate, wording.critical)
     lines = []
     for i, (name, value) in enumerate(estimate.named_params.items()):
         line = [f"{value:.4g}"] + [""] * (len(headers) - 1)
@@ -103,12 +136,12 @@ def _parameters(estimate: Estimate, alpha: float) -> SimpleTable:
         elif estimate.has_errors:
             line[1:] = (f"{v:.3g}" for v in (errors[i], lower[i], upper[i]))
         lines.append(line)
-    return SimpleTable(lines, headers, list(estimate.family.param_names))
+    return TextTable(lines, headers, [one_line(str(name)) for name in names])
 
 
-def _remarks(estimate: Estimate, alpha: float) -> Iterator[str]:
+def _remarks(estimate: Estimate, wording: Wording) -> Iterator[str]:
     yield explain(estimate)
-    yield from (f"Caution: {caution}" for caution in estimate.cautions)
+    yield from (f"Caution: {caution}" for caution in wording.cautions)
     if estimate.other_maxima:
         heights = ", ".join(f"{other.llf:.2f}" for other in estimate.other_maxima)
         yield f"Other local maxima (see .maxima) have log-likelihood {heights}."
@@ -119,7 +152,7 @@ def _remarks(estimate: Estimate, alpha: float) -> Iterator[str]:
         )
     if estimate.status == "interior" and not estimate.has_errors:
         yield "For this method, intervals come from the bootstrap."
-    lower, upper = wald_limits(estimate, alpha)
+    lower, upper = wald_limits(estimate, wording.critical)
     low, high = np.array([p.bounds for p in estimate.family.parameters.values()]).T
     if np.any((lower < low) | (upper > high)):
         yield "A Wald interval leaves its parameter's range: use the profile."

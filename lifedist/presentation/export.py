@@ -12,6 +12,8 @@ from typing import Any
 
 import pandas as pd
 
+from lifedist.inference.escaping import inert, latex_text, markdown_text
+
 __all__ = ["export"]
 
 _SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv"}
@@ -30,35 +32,6 @@ _COLUMNS = {
     "cvm": ("CvM", "CvM", 3),
     "ad": ("AD", "AD", 3),
 }
-
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi "
-    "rho varsigma sigma tau upsilon phi chi psi omega"
-)
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        chr(ord("α") + i): "$o$" if name == "o" else f"$\\{name}$"
-        for i, name in enumerate(_GREEK.split())
-    }
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # At the start of a row, these would be read as options of the "\\" above.
-        "[": "{[}",
-        "*": "{*}",
-        "Δ": r"$\Delta$",
-        "→": r"$\to$",
-        "∞": r"$\infty$",
-        "−": "$-$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-    }
-)
 
 
 def export(
@@ -192,14 +165,6 @@ def _typeset(
     return [list(map(cell, row, headings)) for row in _rows(table)]
 
 
-def _one_line(text: str) -> str:
-    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
-
-
-def _latex_text(text: str) -> str:
-    return _one_line(text).translate(_LATEX)
-
-
 def _latex_number(text: str) -> str:
     text = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text)
     return "$" + text.replace("inf", r"\infty") + "$"
@@ -207,9 +172,9 @@ def _latex_number(text: str) -> str:
 
 def _latex(table: pd.DataFrame, caption: str | None, digits: int | None) -> str:
     head = [
-        _COLUMNS[h][1] if h in _COLUMNS else _latex_text(h) for h in _headings(table)
+        _COLUMNS[h][1] if h in _COLUMNS else latex_text(h) for h in _headings(table)
     ]
-    body = _typeset(table, digits, _latex_text, _latex_number)
+    body = _typeset(table, digits, latex_text, _latex_number)
     # A sentence, such as a note on a fit, must wrap to stay on the page.
     long = [any(len(row[i]) > 60 for row in body) for i in range(len(head))]
     alignment = "".join(
@@ -220,23 +185,16 @@ def _latex(table: pd.DataFrame, caption: str | None, digits: int | None) -> str:
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", first, r"\midrule"]
     lines += [*rest, r"\bottomrule", r"\end{tabular}"]
     if caption is not None:
-        top = [r"\begin{table}", r"\centering", rf"\caption{{{_latex_text(caption)}}}"]
+        top = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(caption)}}}"]
         lines = [*top, *lines, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 
-def _markdown_text(text: str) -> str:
-    """Escape what could start markup; an underscore inside a word cannot."""
-    special = r"[\\`*\[\]|~$#!]|(?<![^\W_])_|_(?![^\W_])"
-    text = re.sub(special, r"\\\g<0>", _one_line(text))
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
 def _markdown(table: pd.DataFrame, caption: str | None, digits: int | None) -> str:
     head = [
-        _COLUMNS[h][0] if h in _COLUMNS else _markdown_text(h) for h in _headings(table)
+        _COLUMNS[h][0] if h in _COLUMNS else markdown_text(h) for h in _headings(table)
     ]
-    body = _typeset(table, digits, _markdown_text, str)
+    body = _typeset(table, digits, markdown_text, str)
     right = _right_aligned(table)
     widths = [max(3, *map(len, column)) for column in zip(head, *body, strict=True)]
     rule = [
@@ -250,17 +208,8 @@ def _markdown(table: pd.DataFrame, caption: str | None, digits: int | None) -> s
         )
         lines.append(f"| {' | '.join(cells)} |")
     if caption is not None:
-        lines = [f"Table: {_markdown_text(caption)}", "", *lines]
+        lines = [f"Table: {markdown_text(caption)}", "", *lines]
     return "\n".join(lines) + "\n"
-
-
-def _inert(text: str) -> str:
-    """Put an apostrophe wherever a spreadsheet could see a formula begin.
-
-    That is at the start, and after a semicolon, tab or line break, on which a
-    spreadsheet may split the cell whatever the quotation marks say.
-    """
-    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@－＝＋＠])|^(?=[\t\r])", r"\1'", text)
 
 
 def _csv(table: pd.DataFrame, digits: int | None) -> str:
@@ -268,14 +217,14 @@ def _csv(table: pd.DataFrame, digits: int | None) -> str:
         if _is_missing(value):
             return ""
         if isinstance(value, Integral) or not isinstance(value, Real):
-            return str(value) if _is_number(value) else _inert(str(value))
+            return str(value) if _is_number(value) else inert(str(value))
         if math.isinf(value):
-            return _inert(str(value))  # a spreadsheet reads -inf as a formula
+            return inert(str(value))  # a spreadsheet reads -inf as a formula
         return repr(float(value)) if digits is None else f"{value:z.{digits}f}"
 
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_inert, _headings(table)))
+    writer.writerow(map(inert, _headings(table)))
     for row in _rows(table):
         writer.writerow(cell(value).replace("\r", "\n") for value in row)
     return buffer.getvalue()

@@ -149,6 +149,31 @@ def test_bands_of_an_exponential_have_their_closed_form():
         assert result.band(quantity, at=[at]).iloc[0].tolist() == pytest.approx(values)
 
 
+@pytest.mark.parametrize("method", ["wald", "bootstrap"])
+def test_the_band_of_a_constant_hazard_reaches_zero(method):
+    for family, fixed in [("exponential", None), ("gamma", {"shape": 1})]:
+        result = ld.fit(CARBON, family, fixed=fixed)
+        at_zero, at_two = result.band(
+            "hazard", [0, 2], 0.1, method, replicates=39
+        ).values
+        np.testing.assert_allclose(at_zero, at_two, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("family", "shape", "limits"),
+    [
+        ("weibull", 3, [0, 0]),
+        ("weibull", 1, [0, np.inf]),  # the data allow a shape on either side of 1
+        ("weibull", 0.4, [np.inf, np.inf]),
+        ("lognormal", 3, [0, 0]),
+        ("inverse_weibull", 3, [0, 0]),
+    ],
+)
+def test_the_band_of_the_hazard_at_zero_is_its_limit(family, shape, limits):
+    x = stats.weibull_min(shape).ppf((np.arange(50) + 0.5) / 50)
+    assert ld.fit(x, family).band("hazard", [0]).iloc[0].tolist()[1:] == limits
+
+
 @pytest.mark.parametrize("family", [*ld.families()[:4], "weibull", "lognormal"])
 def test_bands_stay_in_range_however_far_they_reach(family):
     result = ld.fit(ld.datasets.load("glass_fibres"), family)  # one is on the boundary
