@@ -33,3 +33,4 @@ from .reading import read as read
 from .sample import Account as Account
 from .sample import RowError as RowError
 from .sample import Sample as Sample
+from .typed.definition import define as define

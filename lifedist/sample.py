@@ -302,6 +302,16 @@ class Sample(Stored, kind="sample"):
                 f"this one has {self.composition()}"
             )
 
+    def require_within(self, low: float, high: float, name: str) -> None:
+        """Refuse a row to which a family with this support gives no probability."""
+        outside = (self.weights > 0) & ((self.upper <= low) | (self.lower >= high))
+        _refuse(
+            outside,
+            f"the time {{}} is not strictly inside the support ({low:g}, {high:g}) of "
+            + name.replace("{", "{{").replace("}", "}}"),
+            np.where(self.upper <= low, self.upper, self.lower),
+        )
+
     def composition(self) -> str:
         """How many units are of each kind, in words."""
         exact, right = self.lower == self.upper, np.isinf(self.upper)

@@ -171,6 +171,15 @@ def opaque(function: Callable[..., Any], *arguments: Value) -> Value:
     return function(*arguments) if graph is None else graph.apply(function, *arguments)
 
 
+def held(value: Value) -> Value:
+    """The value, taken for a constant when derivatives are formed."""
+    return opaque(_held, value)
+
+
+def _held(value: Value) -> Value:
+    return value
+
+
 def _choice(first: Value) -> Partials:
     share = np.where(first, 1.0, 0.0)
     return (share, 1 - share), {}
@@ -225,7 +234,7 @@ def partials(node: Symbol) -> tuple[tuple, Partials]:
     """The inputs of a node and its partial derivatives with respect to them."""
     if node.rule is not None:
         return node.rule
-    if node.operation in _STEPWISE:
+    if node.operation in _STEPWISE or node.operation is _held:
         return (), ((), {})
     if node.operation not in _RULES:
         known = ", ".join(sorted(operation.__name__ for operation in _RULES))

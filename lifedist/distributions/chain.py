@@ -9,8 +9,8 @@ from lifedist.distributions import steps
 from lifedist.distributions.special import log_logistic_density
 from lifedist.distributions.steps import Step
 
-_HUGE = 1e300
-_LOG_HUGE = 690.0
+HUGE = 1e300
+LOG_HUGE = 690.0
 _UNDOES = {
     (steps.flip, steps.flip),
     (steps.from_log_cumhazard, steps.to_log_cumhazard),
@@ -36,7 +36,7 @@ class Chain:
         """
         for step in self.steps:
             if step is steps.from_log_cumhazard:
-                t = np.minimum(t, _LOG_HUGE)
+                t = np.minimum(t, LOG_HUGE)
             t = _apply(step, t)[0]
         return t
 
@@ -58,14 +58,14 @@ class Chain:
             v, slope = _apply(step, v)
             log_slope = log_slope + slope
             overflow = overflow | np.isinf(v)
-            v = np.clip(v, -_HUGE, _HUGE)
+            v = np.clip(v, -HUGE, HUGE)
         overflow = overflow & ~np.isnan(v)
         return np.where(overflow, np.copysign(np.inf, v), v), log_slope + 0 * v
 
     def inverse(self, z: np.ndarray) -> np.ndarray:
         """t = log x at which the log-odds are z."""
         for step in reversed(self.steps):
-            z = _solve(step, z) if step.inverse is None else step.inverse(z)
+            z = solve(step, z) if step.inverse is None else step.inverse(z)
         return z
 
 
@@ -88,7 +88,7 @@ def _run(sequence: list[Step], v: Value) -> tuple[Value, Value]:
     return v, log_slope
 
 
-def _solve(step: Step, image: np.ndarray) -> np.ndarray:
+def solve(step: Step, image: np.ndarray, start: Value = 0.0) -> np.ndarray:
     """Invert a step by Newton's method inside a bracket.
 
     Both sides are taken through asinh, which keeps relative accuracy and lets
@@ -97,7 +97,7 @@ def _solve(step: Step, image: np.ndarray) -> np.ndarray:
     """
     goal = np.arcsinh(image)
     y = np.zeros(np.shape(_apply(step, np.zeros_like(image))[0]))
-    low, high = y - 700, y + 700
+    y, low, high = y + np.arcsinh(start), y - 700, y + 700
     done = ~np.isfinite(goal + y)
     wall = y + np.nan  # the last place at which the step gave NaN
     found = np.zeros_like(done)

@@ -10,6 +10,7 @@ from typing import Any
 from lifedist.autodiff.symbols import Value
 from lifedist.distributions.parameters import Parameter
 from lifedist.distributions.steps import Step, flip
+from lifedist.distributions.support import POSITIVE
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 
@@ -26,6 +27,7 @@ class Definition:
     build: Callable[..., list[Step]]
     parameters: Mapping[str, Parameter]
     formula: str
+    support: tuple[float, float] = POSITIVE
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         module = self.build.__module__

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lifedist.autodiff.symbols import Value
-from lifedist.distributions import conventions, expectation
+from lifedist.distributions import conventions, expectation, support
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.conventions import floats, random_source
 from lifedist.distributions.special import log_logistic_density, softplus
@@ -105,8 +105,9 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         """The log-odds z and log(dz/dx). Off the support, z is infinite."""
         x = floats(x)
         inside = (x > 0) & (x < np.inf)
-        t = np.log(np.where(inside, x, 1.0))
-        z, log_slope = self.chain.forward(t)
+        positive = np.where(inside, x, 1.0)
+        t = np.log(positive)
+        z, log_slope = support.forward_from(self.chain, positive)
         outside = np.where(x <= 0, -np.inf, x)
         return np.where(inside, z, outside), np.where(inside, log_slope - t, 0.0)
 
@@ -126,6 +127,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         """Logarithm of the density."""
         z, log_slope = self._forward(x)
         logs = np.where(np.isinf(z), -np.inf, log_slope + log_logistic_density(z))
+        logs = support.with_end_densities(self.chain, floats(x), logs)
         return self._with_limit(logs, x, -1)[()]
 
     @_quiet
@@ -174,7 +176,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         """The x at which log(F/S) = z."""
         finite = np.isfinite(z)
         t = self.chain.inverse(np.where(finite, z, 0.0))
-        return np.exp(np.where(finite, t, z))
+        return np.clip(np.exp(np.where(finite, t, z)), *support.ends(self.chain))
 
     def ppf(self, q: ArrayLike) -> _Result:
         """Quantile: the x with F(x) = q."""

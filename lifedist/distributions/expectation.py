@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
+from lifedist.distributions import support
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.special import log_logistic_density, log_softplus, softplus
 
@@ -228,7 +229,9 @@ def mode(chain: Chain) -> float:
         return np.nan
     peak = int(np.nanargmax(heights))
     if heights[0] >= heights[peak] - 1e-11:
-        return 0.0
+        return support.ends(chain)[0]
+    if support.ends(chain)[1] < np.inf and heights[-1] >= heights[peak] - 1e-11:
+        return support.ends(chain)[1]
     low, high = grid[peak - 1], grid[min(peak + 1, len(grid) - 1)]
     share = optimize.minimize_scalar(
         lambda s: -log_pdf(low + s * (high - low)),

@@ -87,6 +87,11 @@ class Family(Stored, kind="family"):
             self.is_scale_family or dimensions_hold(self.parameters, self.chain)
         )
 
+    @property
+    def support(self) -> tuple[float, float]:
+        """The ends of the interval in which its lifetimes lie."""
+        return self.components[0].definition.support
+
     def __call__(self, /, **params: ArrayLike) -> "Distribution[Family]":
         checked = self.checked(params)
         missing = [name for name in self.param_names if name not in checked]

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from numbers import Real
 
 import numpy as np
 
 from lifedist.autodiff.symbols import Value
+from lifedist.distributions.special import expit
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,49 @@ _TRANSFORMS = {
                            lambda v: 1 - v * v, lambda v: -2 * v, 15),
 }
 # fmt: on
+_LOGIT_REACH = 30  # beyond it, a double cannot tell the value from the end
+
+
+@cache
+def _between(low: float, high: float) -> Transform:
+    """The map onto an open interval, of which at least one end is finite."""
+    if np.isinf(low) or np.isinf(high):
+        end, side = (low, 1) if np.isinf(high) else (high, -1)
+        return Transform(
+            f"{'greater' if side > 0 else 'less'} than {end:g} and finite",
+            low,
+            high,
+            closed=False,
+            value=lambda c: end + side * np.exp(side * c),
+            coordinate=lambda v: side * np.log(side * (v - end)),
+            slope=lambda v: side * (v - end),
+            relative_curvature=lambda v: side * np.ones_like(v),
+            reach=_LOGIT_REACH - np.log(max(abs(end), 1)) if end else 708,
+        )
+    width = high - low
+    return Transform(
+        f"strictly between {low:g} and {high:g}",
+        low,
+        high,
+        closed=False,
+        value=lambda c: low + width * expit(c),
+        coordinate=lambda v: np.log(v - low) - np.log(high - v),
+        slope=lambda v: (v - low) * (high - v) / width,
+        relative_curvature=lambda v: ((high - v) - (v - low)) / width,
+        reach=_LOGIT_REACH - np.log(max(-low, high, width) / width),
+    )
+
+
+def interval(given: object, what: str) -> tuple[float, float]:
+    """Two ends in order, as floats, or an error that says `what` they were for."""
+    ends = list(given) if isinstance(given, tuple | list | np.ndarray) else []
+    if len(ends) == 2 and all(isinstance(end, Real) for end in ends):
+        low, high = map(float, ends)
+        if low < high:
+            return low + 0.0, high + 0.0
+    raise ValueError(
+        f"{what} must be two numbers (low, high) with low < high, got {given!r}"
+    )
 
 
 @dataclass(frozen=True)
@@ -44,8 +90,9 @@ class Parameter:
     Parameters
     ----------
     domain
-        "positive", "real", "signed_unit" (from -1 to 1) or "log_time" (the
-        logarithm of a time, such as the lognormal's mu).
+        "positive", "real", "signed_unit" (from -1 to 1), "log_time" (the
+        logarithm of a time, such as the lognormal's mu), or the two ends of an
+        open interval, such as (0, 1).
     dimension
         The power of the unit of time that it carries: 1 for a scale, -1 for a
         rate, 0 for a shape. A baseline with shapes only is not a scale family.
@@ -56,13 +103,17 @@ class Parameter:
         logarithm, for a positive parameter). By default, as far as doubles allow.
     """
 
-    domain: str = "positive"
+    domain: str | tuple[float, float] = "positive"
     dimension: float = 0
     neutral: float | None = None
     reach: float | None = None
 
     def __post_init__(self) -> None:
-        if self.domain not in _TRANSFORMS:
+        if not isinstance(self.domain, str):
+            ends = interval(self.domain, "a domain")
+            named = {(0.0, np.inf): "positive", (-np.inf, np.inf): "real"}
+            object.__setattr__(self, "domain", named.get(ends, ends))
+        elif self.domain not in _TRANSFORMS:
             raise ValueError(
                 f"unknown domain {self.domain!r}; choose from {', '.join(_TRANSFORMS)}"
             )
@@ -75,7 +126,9 @@ class Parameter:
     @property
     def transform(self) -> Transform:
         """How the search reaches its values."""
-        return _TRANSFORMS[self.domain]
+        if isinstance(self.domain, str):
+            return _TRANSFORMS[self.domain]
+        return _between(*self.domain)
 
     def checked(self, name: str, value: object) -> np.ndarray:
         """The value as a read-only array of floats, or an error that names it."""

@@ -45,6 +45,7 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
         self._estimator = Estimator.checked(family, fixed, "mle")
         self.sample = Sample.coerce(data)
         self.family, self.fixed = self._estimator.family, self._estimator.fixed
+        self.sample.require_within(*self.family.support, self.family.name)
         names = list(self.family.param_names)
         super().__init__(self.sample.lower, extra_params_names=names)
         self.fixed_paramsmask = self._estimator.free

@@ -1,0 +1,1 @@
+"""Families and generators from a formula typed as a paper prints it."""

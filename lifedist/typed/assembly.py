@@ -1,0 +1,173 @@
+"""From a strand to the steps of a chain, for one set of values of the parameters.
+
+The maps at its two ends are ordinary steps. All that lies between them is one
+guarded step, which bounds its own rounding error. Where the bound is too large, a
+recorded formula gives NaN, which the search avoids, and an array is put right by
+mpmath.
+"""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import sympy
+
+from lifedist.autodiff.symbols import Symbol, Value
+from lifedist.distributions.chain import HUGE, LOG_HUGE, solve
+from lifedist.distributions.steps import Step, flip, shift
+from lifedist.typed import maps
+from lifedist.typed.amounts import added, is_fixed
+from lifedist.typed.constants import Constants
+from lifedist.typed.probes import Probes
+from lifedist.typed.ratios import Ratio
+from lifedist.typed.rescue import rescuer
+from lifedist.typed.strands import Strand, Tracer
+
+# Errors allowed in the log-odds and the log slope. The first leaves room for later
+# steps to magnify it, under the 1e-8 that is promised. The second, for the search,
+# is far below any difference in a log-likelihood that it acts on.
+_TOLERANCE = 1e-10
+_SEARCH_TOLERANCE = 1e-6
+_FAR_TAIL = 40.0  # beyond these log-odds, their error is judged beside their size
+_NOISE = 1e-3  # with this error, the log-odds are no guide to an inverse
+_REACHED = 1e-6  # an inverse this near to its goal has converged
+_GAVE_OUT = (
+    "at some points the typed formula is not a CDF, or cancels beyond what 1,100 "
+    "digits can repair; its value there is NaN"
+)
+
+
+class Assembler:
+    """Makes the steps that lead from the variable's z to a strand's."""
+
+    def __init__(self, strand: Strand, probes: Probes) -> None:
+        self._strand, self._probes = strand, probes
+        self._after, head = _last_maps(strand)
+        if self._after and _may_overflow(head):
+            head, self._after = strand, []
+        self._before, fork = _first_maps(head)
+        # The whole rises, so the guarded part falls if there is an odd flip beside it.
+        self._falls = (
+            sum(s.operation is maps.FLIP for s in self._before + self._after) % 2
+        )
+        self._guarded = (head.flipped() if self._falls else head).cut_at(fork)
+
+    def steps(self, values: Mapping[sympy.Symbol, Value]) -> list[Step]:
+        constants = Constants(values, self._probes)
+        before = [strand.step(constants) for strand in self._before]
+        after = [strand.step(constants) for strand in self._after]
+        if constants.doubts:
+            return [_Guard(self._strand, constants, self._probes).step()]
+        if not self._guarded.sources:
+            return after or [shift(0.0)]
+        guard = _Guard(self._guarded, constants, self._probes).step()
+        return [*before, guard, *[flip] * self._falls, *after]
+
+
+def _may_overflow(strand: Strand) -> bool:
+    """A quotient that is not a logarithm can, and then the next slope is unknown."""
+    return isinstance(strand.operation, Ratio) and not strand.operation.in_logs
+
+
+def _last_maps(strand: Strand) -> tuple[list[Strand], Strand]:
+    """The maps with which it ends, in order, and the strand that they start from."""
+    found: list[Strand] = []
+    while isinstance(strand.operation, maps.Map):
+        found.insert(0, strand)
+        strand = strand.sources[0]
+    return found, strand
+
+
+def _first_maps(strand: Strand) -> tuple[list[Strand], Strand]:
+    """The maps through which all of it passes, and the strand where they end."""
+    everything = strand.upstream()
+    found: list[Strand] = []
+    fork = everything[0]
+    while True:
+        users = [each for each in everything if fork in each.sources]
+        if len(users) != 1 or not isinstance(users[0].operation, maps.Map):
+            return found, fork
+        fork = users[0]
+        found.append(fork)
+
+
+class _Guard:
+    """A rising strand as one step."""
+
+    def __init__(self, strand: Strand, constants: Constants, probes: Probes) -> None:
+        self._strand, self._constants, self._probes = strand, constants, probes
+
+    def step(self) -> Step:
+        return Step(self._forward, self._inverse)
+
+    def _trace(self, v: Value) -> tuple[Value, Value, Value, Value]:
+        """z and its log slope in doubles, and the error of each."""
+        trace = Tracer(v, self._constants)(self._strand)
+        z, slope, error = trace.z, trace.slope, trace.error
+        doubt = added(self._constants.doubts.values())
+        if not is_fixed(error):
+            error = error / np.maximum(1, abs(z) / _FAR_TAIL)
+        log_slope = slope.log + np.log(slope.factor)
+        return z, log_slope, added([error, doubt]), slope.relative_error
+
+    def _forward(self, v: Value) -> tuple[Value, Value]:
+        z, log_slope, error, slope_error = self._trace(v)
+        if isinstance(z, Symbol):
+            return _vetoed(z, error), _vetoed(log_slope, added([error, slope_error]))
+        # An overflow stays one, as in any chain.
+        overflow = abs(z) >= HUGE / 1e10
+        error = np.where(overflow, 0, error) + slope_error
+        z = np.where(overflow, z * np.inf, z)
+        lost = ~(error <= _TOLERANCE) | np.isnan(z) | np.isnan(log_slope)
+        z, log_slope = self._rescued(v, z, log_slope, lost)
+        if np.any(np.isnan(log_slope) & (abs(v) < LOG_HUGE)):
+            warnings.warn(_GAVE_OUT, RuntimeWarning, stacklevel=2)
+        off = abs(v) >= HUGE  # an earlier step has overflowed, or left the support
+        return np.where(off, v * np.inf, z), np.where(off & lost, 0.0, log_slope)
+
+    def _rescued(
+        self, v: np.ndarray, z: np.ndarray, log_slope: np.ndarray, lost: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        lost = lost & (abs(v) < HUGE)
+        if not lost.any():
+            return z, log_slope
+        given = v, z, log_slope, lost, *self._constants.values.values()
+        v, z, log_slope, lost, *values = map(np.array, np.broadcast_arrays(*given))
+        wanted, found = v[lost], np.empty((2, lost.sum()))
+        table = np.reshape([c[lost] for c in values], (len(values), len(wanted))).T
+        points, owners = np.unique(table, axis=0, return_inverse=True)
+        for i, point in enumerate(points.tolist()):
+            own = owners.ravel() == i
+            precise = rescuer(self._strand.precise, self._probes, tuple(point))
+            found[:, own] = precise.at(wanted[own])
+        z[lost], log_slope[lost] = found
+        return z, log_slope
+
+    def _inverse(self, goal: np.ndarray) -> np.ndarray:
+        """Solve in doubles, and go on in many digits only where they fell short."""
+
+        def rough(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            z, log_slope, error, _ = self._trace(v)
+            # Far out, noise is taken for an end of the line, which stops the search.
+            return np.where((error < _NOISE) & ~np.isnan(z), z, v * np.inf), log_slope
+
+        v = solve(Step(rough), goal)
+        z, _, error, _ = self._trace(v)
+        reached = abs(z - goal) <= _REACHED * np.maximum(1, abs(goal))
+        lost = ~((error <= _TOLERANCE) & reached) & np.isfinite(goal)
+        if not lost.any():
+            return v
+
+        def exact(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            return self._rescued(v, z, z, lost)
+
+        start = np.where(np.isfinite(v), v, 0.0)
+        return np.where(
+            lost, solve(Step(exact), np.where(lost, goal, np.nan), start), v
+        )
+
+
+def _vetoed(value: Value, error: Value) -> Value:
+    if is_fixed(error):
+        return value
+    return value + np.where(error <= _SEARCH_TOLERANCE, 0.0, np.nan)
