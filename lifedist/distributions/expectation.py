@@ -221,7 +221,9 @@ def mode(chain: Chain) -> float:
         return chain.log_density(t) - t
 
     odds = np.sinh(np.linspace(-7, 7, 1401))
-    grid = chain.inverse(odds)
+    first, last = support.ends(chain)
+    # Nearer to an end than this, log x has too few digits left.
+    grid = np.clip(chain.inverse(odds), np.log(first) + 1e-9, np.log(last) - 1e-9)
     heights = log_pdf(grid)
     if log_hazard_limit(chain, -1) == np.inf:  # a pole at 0 must carry some mass
         grid, heights = grid[odds > np.log(1e-12)], heights[odds > np.log(1e-12)]
@@ -229,9 +231,9 @@ def mode(chain: Chain) -> float:
         return np.nan
     peak = int(np.nanargmax(heights))
     if heights[0] >= heights[peak] - 1e-11:
-        return support.ends(chain)[0]
-    if support.ends(chain)[1] < np.inf and heights[-1] >= heights[peak] - 1e-11:
-        return support.ends(chain)[1]
+        return first
+    if last < np.inf and heights[-1] >= heights[peak] - 1e-11:
+        return last
     low, high = grid[peak - 1], grid[min(peak + 1, len(grid) - 1)]
     share = optimize.minimize_scalar(
         lambda s: -log_pdf(low + s * (high - low)),
