@@ -82,9 +82,14 @@ def _single(
         and not (has_header and not column.heading and shows.is_index(column))
     ]
     if len(unknown) > 1:
-        unknown = [c for c in unknown if not says(c.heading, "totals")] or unknown
+        tallies = ("totals", "removals", "survivors", "failures")
+        unknown = [c for c in unknown if not says(c.heading, *tallies)]
     if any(says(column.heading, "end") for column in unknown):
         unknown = [c for c in unknown if role_of(c.heading) != "entry?"]
+    # Beside a load, as in a fatigue test, N may be the cycles to failure.
+    loads = [c for c in unknown if says(c.heading, "condition")] + headed("stress")
+    cycles = [c for c in headed("count?") if bare(c.heading) == "n"]
+    unknown[:0] = [c for c in cycles if loads and len(c.distinct) == len(c.cells)]
     if vague := headed("age") + headed("stress"):
         # Either is as often a property of the unit, or of the test, as its life.
         rivals = [c for c in unknown if not says(c.heading, "condition")]

@@ -109,6 +109,13 @@ class _Decision:
         if self.parts.keys() & {"lower", "upper"}:
             self.settle("lower", self.free("lower", "last inspection"))
             self.settle("upper", self.free("upper"))
+        if self.named.keys() == self.parts.keys() == {"time"}:
+            # Named alone, a list of failures would lose the survivors beside it.
+            time = self.parts["time"]
+            lists = time_readings([time, *self.free()])
+            lists = [r for r in lists if "censored_time" in r.parts]
+            doubt = "the survivors' times may stand apart"
+            self.choose([r for r in lists if r.parts["time"] is time], doubt)
         if self.parts.keys() & CLOCKS:
             return  # `build` will say if one of a pair is lacking
         readings = [

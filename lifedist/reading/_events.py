@@ -123,6 +123,14 @@ def _side(column: Column) -> str:
     return LEFT if role_of(column.heading) == "left flag" else RIGHT
 
 
+def senses(column: Column) -> list[Remedy]:
+    """Return the readings of a column of yes and no under an unknown heading."""
+    found = {code(cell): cell for cell in column.distinct}
+    if len(found) != 2 or not (found.keys() & YES and found.keys() & NO):
+        return []
+    return list(_question(column, found, {}, False, []).remedies)
+
+
 def _completed(
     stated: Meanings, found: dict[str, str], known: Meanings, side: str
 ) -> Meanings:

@@ -49,13 +49,14 @@ def has_blanks(column: Column) -> bool:
     return len(filled(column)) < len(column.top)
 
 
-def is_index(column: Column, firsts: range = range(2)) -> bool:
-    """Whether it numbers the rows, from one of the `firsts`."""
+def is_index(column: Column, *, from_any: bool = False) -> bool:
+    """Whether it numbers the rows, from 0 or 1 or else from any number."""
     cells = column.top
     if len(cells) < 3 or not cells[0].isdecimal() or len(cells[0]) > 18:
         return False
     first = int(cells[0])
-    return first in firsts and cells == [str(first + i) for i in range(len(cells))]
+    run = [str(first + i) for i in range(len(cells))]
+    return (from_any or first < 2) and cells == run
 
 
 def is_dated(column: Column) -> bool:

@@ -59,7 +59,6 @@ _NONDETECT += " bl?o?q below less_than"
 # What a heading suggests: the first role that matches. "?" marks a mere hint.
 _ROLES = {
     "side of truncation": _any(r"trunc\w*") + _any("type kind side direction code"),
-    "right truncation": _any(r"trunc\w*") + _any("right upper") + "|rtrunc",
     "numbering": r"(entry|failure|event) (no|nr|number|id)$",
     "tally": _any(_NUMBER_OF) + _any("entered entering"),
     "entry": _any("entry entered truncation truncated l?trunc") + "|tl$",
@@ -68,10 +67,11 @@ _ROLES = {
     "last inspection": _any("last previous prev prior")
     + _any(r"insp\w* readout check\w* ok good"),
     "entry?": _any("start begin tstart enter"),
+    "rate": _any("per") + _any(_TIME) + _any("day week month year"),
     "time": _any(_TIME) + f"|{_any('age')}{_FAILING}",
     "age": _any("age"),
     "count": _any("counts? qty quantity")
-    + "|(freq|frequency|weights|anzahl|number in (state|group))$"
+    + "|(freq|frequency|weights|anzahl|(number|no|n) in (state|group))$"
     + f"|{_any(_NUMBER_OF)}{_only(_NUMBER_OF, _THINGS, 'of')}.+ {_any(_THINGS)}",
     "left flag": _any(_NONDETECT),
     "event": f"(?!{_any('date mode cause id')})"
@@ -93,14 +93,15 @@ _ROLES = {
     "date": _any("date"),
     "count?": "(n|number|num|weight|w|units|items|replicates)$",
     "stress": _any("stress"),
-    "time?": _any(r"t x values? strengths? data hour day week month \w+time"),
+    "time?": _any(r"t x values? strengths? data km hr hour day week month \w+time"),
 }
 TIMES = {"time", "age", "stress", "time?"}
 
 # What else a heading may say, whatever its role.
 _TOPICS = {
     "counts": _any(_NUMBER_OF, "units cum cumulative"),
-    "failures": f"(?!{_any('not non')}|no failure$)(?:{_FAILING}|{_any('cracked')})",
+    "failures": f"(?!{_any('not non')}|no failure$)"
+    + f"(?:{_FAILING}|{_any('cracked defective positive')})",
     "removals": _any(r"cens\w* susp\w* withdraw\w* removed removals lost run_?outs?"),
     "survivors": _any(
         r"surviv(ed|ing|ors?) alive working running remaining pass(ed|es)? ok good",
@@ -111,8 +112,9 @@ _TOPICS = {
     "flags": _any(
         "event observed exact complete status state code type flag cens(or)?"
     ),
-    "how many": _any("size of per units"),
+    "how many": _any("size of per in units weight wt freq frequency"),
     "inspection": _any(r"inspect(ed|ions?)? read_?outs? exam(ination)?"),
+    "right truncation": _any(r"trunc\w*") + _any("right upper") + "|rtrunc",
     "cumulative": _any("cum cumulative"),
     "end": _any("end stop tstop exit finish"),
     "condition": _any(r"temp\w* load volt\w* kv dose pressure humidity speed level"),
@@ -153,16 +155,20 @@ def unit_of(heading: str) -> str | None:
     return None
 
 
+def _in_words(heading: str) -> str:
+    return heading[:_LONGEST].replace("#", " no ").replace("<", " below ")
+
+
 @lru_cache(maxsize=_REMEMBERED)
 def role_of(heading: str) -> str | None:
     """Say what a heading suggests."""
-    name = bare(heading[:_LONGEST].replace("#", " no "))
+    name = bare(_in_words(heading))
     return next((role for role, rule in _ROLES.items() if re.match(rule, name)), None)
 
 
 @lru_cache(maxsize=_REMEMBERED)
 def _topics(heading: str) -> set[str]:
-    name = phrase(heading[:_LONGEST].replace("#", " no "))
+    name = phrase(_in_words(heading))
     return {topic for topic, rule in _TOPICS.items() if re.match(rule, name)}
 
 

@@ -170,8 +170,8 @@ def parse(
             return blank
         line = column.line_of(cell)
         is_heading = line in column.lines[:20] and role_of(cell) is not None
-        is_heading |= line == column.lines[0] and cell[:1].isalpha()
-        is_heading &= text.casefold() not in MISSING
+        is_heading |= line == column.lines[0] and not re.search(r"\d", cell)
+        is_heading &= cell[:1].isalpha() and text.casefold() not in MISSING
         remedies = [Remedy("if this is the header", header=line)] if is_heading else []
         if is_date(cell):
             remedies = [

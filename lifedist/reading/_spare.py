@@ -3,10 +3,12 @@
 from . import _evidence as shows
 from ._candidates import PAIRS
 from ._errors import ReadError, ReadWarning, Remedy, listing, quote
-from ._events import FAILURE, are_flags, codes, known_words
+from ._events import FAILURE, are_flags, codes, known_words, senses
 from ._grid import Column, ColumnKey, Options, Parts
 from ._names import CENSORED, TIMES, UNITS, bare, role_of, says
 from ._numbers import INFINITE, MISSING, is_number
+
+_RUN = 6  # so many consecutive numbers are serial; fewer may be counts by chance
 
 
 def _shown(column: Column) -> str:
@@ -31,7 +33,7 @@ def refuse_unsupported(free: list[Column], columns: list[Column]) -> None:
         role, found = role_of(column.heading), codes(column.top) - MISSING
         if len(found) > 1 and found <= UNITS:
             raise ReadError(f"{column} mixes units ({listing(sorted(found))}); use one")
-        if role == "right truncation" or (
+        if says(column.heading, "right truncation") or (
             bare(column.heading) == "tr" and headings & {"x", "xl", "tl"}  # SurPyval
         ):
             is_right = bool(found - {"inf", "0", "false", "no"})
@@ -61,7 +63,7 @@ def ask_about(column: Column, parts: Parts, named: dict[str, ColumnKey]) -> None
             remedies = [
                 Remedy(purpose, **{first: key, second: time.key}, **undo)
                 for (first, second), purpose in PAIRS.items()
-                if first != "entry"
+                if first == "lower" or (first != "entry" and not is_tallied)
             ]
     elif is_tallied:
         return
@@ -75,7 +77,10 @@ def ask_about(column: Column, parts: Parts, named: dict[str, ColumnKey]) -> None
         return
     if part in parts or part in named:
         return
-    remedies.insert(0, Remedy("if it does", **{part: key}))
+    # A heading that is not understood cannot say whether 1 is a failure.
+    either = senses(column) if part == "event" else []
+    told = [Remedy(sense.purpose, event=key, **sense.arguments) for sense in either]
+    remedies[:0] = told or [Remedy("if it does", **{part: key})]
     if part == "entry" and time and shows.has_blanks(time):
         del remedies[0]  # blank ends are open, or else still to come
     elif not _has_censoring_word(column):
@@ -90,7 +95,11 @@ def _has_censoring_word(column: Column) -> bool:
     if not says(column.heading, "code") or found - MISSING - {*known_words(found)}:
         # "Left" may be a side, and "C" a grade.
         found = {name for name in found if len(name) > 2} - {"left", "right"}
-    return any(kind != FAILURE for kind in known_words(found).values())
+    kinds = set(known_words(found).values())
+    # Beside "failed", any other value is a code for something else.
+    is_mixed = "fail" in found or "failed" in found
+    is_mixed &= len(column.distinct) > 1 and not says(column.heading, "note")
+    return is_mixed or bool(kinds - {FAILURE})
 
 
 def _may_be_events(column: Column, *, is_needed: bool) -> bool:
@@ -125,6 +134,9 @@ def warning_about(
 ) -> ReadWarning | None:
     """Name each spare column that may matter, with what it could be."""
     suspects: dict[str, list[Column]] = {}
+    if len(dated := list(filter(shows.is_dated, spare))) > 1:
+        suspects["the start and the end of each life"] = dated
+        spare = [column for column in spare if not shows.is_dated(column)]
     for column in spare:
         if suspicion := _suspicion(column, parts, options.columns):
             suspects.setdefault(suspicion, []).append(column)
@@ -170,13 +182,13 @@ def _suspicion(column: Column, parts: Parts, named: dict[str, ColumnKey]) -> str
     if says(heading, "note") or shows.is_dated(column) or role == "date":
         return None
     group = "a group, whose rows are all pooled"
-    if not numeric or (role == "serial" and not says(heading, "how many")):
+    may_count = says(heading, "how many")
+    if not numeric or (role == "serial" and not may_count):
         return group if varies and (repeats or role == "group") else None
-    if (role in {"group", "stress"} or says(heading, "condition")) and not says(
-        heading, "how many"
-    ):
+    if (role in {"group", "stress"} or says(heading, "condition")) and not may_count:
         return group if varies else None
-    if role != "count" and shows.is_index(column, range(10**18)):
+    is_run = len(cells) >= _RUN and shows.is_index(column, from_any=True)
+    if is_run or (role is None and shows.is_index(column)):
         return None
     if role == "time" and "time" in named and " " not in bare(heading):
         return None  # another scale of time, such as cycles beside hours

@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from itertools import islice
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from ._dates import is_date
 from ._errors import ReadError, Remedy, listing
@@ -25,6 +25,7 @@ _VALUE, _FORMULA, _INLINE, _TEXT, _RUN = (
 )
 # Real sheets pack by a factor of about ten. Below the size, any factor is cheap.
 _TIGHTEST, _SMALL = 100, 5_000_000
+_PIECE = 4096  # bytes: few enough elements at a time to spare the garbage collector
 # What zipfile, the XML parser and openpyxl raise on a damaged or foreign archive.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, SyntaxError, RuntimeError),
@@ -87,7 +88,7 @@ class _Book:
         self.visible = [sheet.name for sheet, _ in found if sheet.state == "visible"]
         self.strings: list[str] = []
         if part := reader.package.find(SHARED_STRINGS):
-            self.strings = list(map(_string, self._elements(part.PartName[1:], "si")))
+            self.strings = list(map(_string, self._elements(part.PartName[1:], "sst")))
         self.date_styles: set[str] = set()
         if ARC_STYLE in self.archive.namelist():
             styles = Stylesheet.from_tree(fromstring(self.archive.read(ARC_STYLE)))
@@ -95,18 +96,29 @@ class _Book:
         self.date = lambda number: str(from_excel(number, reader.wb.epoch))
         self.position = column_index_from_string
 
-    def _elements(self, path: str, tag: str) -> Iterator[Element]:
-        tag = _XML + tag
+    def _elements(self, path: str, parent: str) -> Iterator[Element]:
+        """Yield the children of an element, and let go of each.
+
+        This is much faster than `iterparse`, which stops at every cell and value.
+        """
+        builder = TreeBuilder()
+        top, parser = builder.start("top", {}), XMLParser(target=builder)
+        found = None
         with self.archive.open(path) as file:
-            for _, element in iterparse(file):
-                if element.tag == tag:
-                    yield element
-                    element.clear()
+            while piece := file.read(_PIECE):
+                parser.feed(piece)
+                if found is None:
+                    found = next(top.iter(_XML + parent), None)
+                if found is not None:
+                    yield from found[:-1]  # the last may be unfinished
+                    del found[:-1]
+        parser.close()
+        yield from next(top.iter(_XML + parent))
 
     def _rows(self, sheet: str) -> Iterator[tuple[int, dict[int, str]]]:
         """Yield the number of each row that is not empty, and its cells by position."""
         line = 0
-        for row in self._elements(self.paths[sheet], "row"):
+        for row in self._elements(self.paths[sheet], "sheetData"):
             line, position, cells = int(float(row.get("r", line + 1))), 0, {}
             for cell in row:
                 letters = cell.get("r", "").rstrip("0123456789")

@@ -74,6 +74,13 @@ def test_the_fit_to_a_file_after_its_first_advice(name, questions, shape, scale)
         (FILES / "fractional_weights.csv", "'weight'.* only whole counts"),
         ("time,Stk\n5,4\n7,4\n9,4", "'Stk'.* counts"),
         ("time,Sample size\n5,14\n7,9\n9,4", "'Sample size'.* counts"),
+        ("time,Sample weight\n5,1.4\n7,0.9", "'Sample weight'.* weights"),
+        ("time,Stk\n5,2\n7,3\n9,4", "'Stk'.* counts"),
+        ("time,n\n5,1\n7,2\n9,3", "'n'.* counts"),
+        (
+            "miles,in,out\n5,2021-03-01,2021-04-01\n7,2021-03-02,2021-05-01",
+            "start and the end",
+        ),
         ("time,Supplier\n5,Acme\n7,Bolt", "'Supplier'.* a group"),
         ("time,colour\n5,red\n7,tan\n8,blue\n9,red", "'colour'.* a group"),
         ("time,id\n5,1\n7,1\n8,2\n9,2", "'id'.* a group"),
@@ -101,6 +108,11 @@ def test_serial_numbers_notes_and_constants_need_no_warning():
 def test_a_flag_for_left_censoring_beside_the_events():
     sample = read("time,event,left censored\n5,1,1\n7,0,0\n9,1,0")
     assert rows_of(sample) == {(0, 5, 0): 1, (7, INF, 0): 1, (9, 9, 0): 1}
+
+
+def test_naming_the_failures_does_not_lose_the_survivors_beside_them():
+    sample = read("Failure time,Suspension time\n5,\n,7\n9,", time="Failure time")
+    assert rows_of(sample) == {(5, 5, 0): 1, (7, INF, 0): 1, (9, 9, 0): 1}
 
 
 def test_censored_means_the_side_that_the_heading_names():

@@ -23,6 +23,18 @@ AMBIGUOUS = [
     ("time,note\n5,running hot\n6,", "which units", {"event": False}, [5, 6]),
     ("time,event,status\n5,1,0\n6,0,1", "the event", {"event": "status"}, [INF, 6]),
     ("hours,cycles\n5,70\n6,80", "more than one", {"time": "cycles"}, [70, 80]),
+    (
+        "Stress,N\n300,120\n250,560",
+        "more than one",
+        {"time": "N", "ignore": 1},
+        [120, 560],
+    ),
+    (
+        "time,active\n5,1\n6,0",
+        "which units",
+        {"censored": "1", "event": "active"},
+        [INF, 6],
+    ),
     ("time,time\n5,70\n6,80", "more than one", {"time": 2}, [70, 80]),
     ("a,b\n5,70\n6,80", "more than one", {"lower": "a", "upper": "b"}, [70, 80]),
     ("5.5,70\n6.5,80", "more than one", {"time": 1, "count": False}, [5.5, 6.5]),
@@ -92,6 +104,7 @@ def test_several_codes_must_all_be_accounted_for():
         ("Title\n\ntime,event\n5,1\n\n-3,1", "line 6: time is negative"),
         ("time\n5\n0\n", "line 3: a failure at time 0"),
         ("time\n5\ninf\n", "line 3: time is infinite"),
+        ("value,nondetect\n5,no\ninf,yes", "line 3: time is infinite"),
         ("time\n5\n1e999\n", "line 3: time is infinite"),
         ("time\n5\nNaN\n6", "line 3: the value in column 'time' is missing"),
         ("time\n5\n#N/A\n6", "line 3: the value in column 'time' is missing"),
@@ -180,6 +193,7 @@ def test_a_bad_argument_is_named(arguments, message, tmp_path):
     [
         "hours,count,truncation time,truncation type\n2,3,100,Right\n9,2,100,Right",
         "days,Truncated At\n2,30\n9,40",
+        "lag,limit (right truncated)\n2,30\n9,40",
         "days,right_truncation\n2,30\n9,40",
         "x,c,n,tl,tr\n2,0,1,0,30\n9,1,1,0,inf",
         "Hours,Trunc,Trunc side\n2,2,R\n9,9,R",
@@ -197,6 +211,7 @@ def test_right_truncation_is_refused_by_name(text):
         "time,note\n5,still running\n6,",
         "time,mode\n5,seal\n6,suspended\n7,shaft",
         "time,event\n5,1\n6+,1\n7,0",
+        "time,Result\n5,Fail\n6,Pass",
         "x,c\n5,-1\n6,0\n7,1",
         "time,status\n5,0\n6,1\n7,2",
         "lower,upper,type\n5,5,left\n6,6,right",
@@ -206,3 +221,10 @@ def test_no_advice_discards_a_censoring_code(text):
     with pytest.raises(ReadError) as caught:
         read(text)
     assert all(r.arguments.get("event") is not False for r in caught.value.remedies)
+
+
+@pytest.mark.parametrize("cell", ["about 4", "#DIV/0!"])
+def test_a_spoilt_first_row_is_not_offered_as_the_header(cell):
+    with pytest.raises(ReadError, match="not a number") as caught:
+        read(f"time,event\n{cell},1\n5,1\n6,0")
+    assert not caught.value.remedies

@@ -12,14 +12,17 @@ COUNTS = ["count", "Freq", "No. of units", "Number in State", "n", "Qty", "#unit
 F, R, L, N = "failure", "censored", "left_censored", "interval_censored"
 CODES = [
     (["status", "event", "Failed?", "d"], {F: "1", R: "0"}),
-    (["censored", "Censor", "CNSR", "c", "status (1=censored)"], {F: "0", R: "1"}),
+    (
+        ["censored", "Censor", "CNSR", "c", "active", "status (1=censored)"],
+        {F: "0", R: "1"},
+    ),
     (["status"], {F: "2", R: "1"}),
     (["Censored", "Suspended?"], {F: "no", R: "yes"}),
     (["State F or S", "status"], {F: "F", R: "S"}),
     (["result", "Status"], {F: "Failed", R: "Still running"}),
     (["status"], {F: "kaputt", R: "heil"}),
     (["event"], {F: "1", R: ""}),
-    (["left_censored", "Nondetect", "Below LOD", "cen"], {F: "FALSE", L: "TRUE"}),
+    (["left_censored", "Nondetect", "<LOD", "cen"], {F: "FALSE", L: "TRUE"}),
     (["detected", "D_x"], {F: "1", L: "0"}),
     (["Qualifier"], {F: "", L: "<"}),
     (["event", "Censoring", "type"], {L: "Left", R: "Right"}),
