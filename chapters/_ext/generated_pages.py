@@ -37,6 +37,12 @@ EQUIVALENTS = {
     ),
     "generalized_rayleigh": ("exponweib(alpha, 2, scale=beta**-0.5)", ""),
     "generalized_exponential": ("exponweib(alpha, 1, scale=1/lam)", ""),
+    "lomax": ("lomax(shape, scale=scale)", ""),
+    "burr_xii": ("burr12(c, k, scale=scale)", ""),
+    "generalized_gamma": ("gengamma(k, shape, scale=scale)", ""),
+    "exponentiated_weibull": ("exponweib(a, shape, scale=scale)", ""),
+    "birnbaum_saunders": ("fatiguelife(shape, scale=scale)", ""),
+    "inverse_gaussian": ("invgauss(mu/lam, scale=lam)", ""),
 }
 # A word in upright type, a command or a letter.
 _TOKEN = re.compile(r"\\mathrm\{\w+\}|\\[a-zA-Z]+|[a-zA-Z]")

@@ -3,10 +3,17 @@
 from numpy import log
 
 from lifedist.autodiff.symbols import Value
-from lifedist.distributions import special_steps
+from lifedist.distributions import first_passage, special_steps
 from lifedist.distributions.components import baseline
 from lifedist.distributions.parameters import Parameter
-from lifedist.distributions.steps import Step, flip, from_log_cumhazard, shift, stretch
+from lifedist.distributions.steps import (
+    Step,
+    flip,
+    from_log_cumhazard,
+    power_of_sf,
+    shift,
+    stretch,
+)
 
 _SCALE = Parameter(dimension=1)
 _RATE = Parameter(dimension=-1)
@@ -97,3 +104,58 @@ def inverse_weibull(alpha: Value, beta: Value) -> list[Step]:
 @baseline(r"e^{-(\alpha/x)^2}", alpha=_SCALE)
 def inverse_rayleigh(alpha: Value) -> list[Step]:
     return [shift(-log(alpha)), stretch(2.0), flip, from_log_cumhazard, flip]
+
+
+@baseline(
+    r"1 - (1 + x/\mathrm{scale})^{-\mathrm{shape}}",
+    shape=Parameter(neutral=1),
+    scale=_SCALE,
+)
+def lomax(shape: Value, scale: Value) -> list[Step]:
+    return [shift(-log(scale)), *power_of_sf(shape)]
+
+
+@baseline(
+    r"1 - \big(1 + (x/\mathrm{scale})^c\big)^{-k}",
+    c=Parameter(neutral=1),
+    k=Parameter(neutral=1),
+    scale=_SCALE,
+)
+def burr_xii(c: Value, k: Value, scale: Value) -> list[Step]:
+    return [shift(-log(scale)), stretch(c), *power_of_sf(k)]
+
+
+@baseline(
+    r"\gamma\big(k, (x/\mathrm{scale})^\mathrm{shape}\big) / \Gamma(k)",
+    shape=Parameter(neutral=1),
+    scale=_SCALE,
+    k=Parameter(neutral=1, reach=20),
+)
+def generalized_gamma(shape: Value, scale: Value, k: Value) -> list[Step]:
+    return [shift(-log(scale)), stretch(shape), special_steps.gamma(k)]
+
+
+# The unit of a is time to the power -b, which no fixed dimension can declare.
+@baseline(r"1 - \exp\big(-a x^b e^{\lambda x}\big)", lam=Parameter(neutral=0))
+def modified_weibull(a: Value, b: Value, lam: Value) -> list[Step]:
+    growth = special_steps.power_times_exponential(b, lam)
+    return [growth, shift(log(a)), from_log_cumhazard]
+
+
+@baseline(
+    r"\Phi\big(\big((x/\mathrm{scale})^{1/2} - (\mathrm{scale}/x)^{1/2}\big)"
+    r" / \mathrm{shape}\big)",
+    scale=_SCALE,
+)
+def birnbaum_saunders(shape: Value, scale: Value) -> list[Step]:
+    return [shift(-log(scale)), first_passage.birnbaum_saunders(shape)]
+
+
+@baseline(
+    r"\Phi\big((\lambda/x)^{1/2} (x/\mu - 1)\big)"
+    r" + e^{2\lambda/\mu} \Phi\big(-(\lambda/x)^{1/2} (x/\mu + 1)\big)",
+    mu=_SCALE,
+    lam=_SCALE,
+)
+def inverse_gaussian(mu: Value, lam: Value) -> list[Step]:
+    return [shift(-log(mu)), first_passage.inverse_gaussian(log(lam) - log(mu))]

@@ -22,7 +22,35 @@ def _title(name: str) -> str:
     return " ".join(w.title() if w in _PERSONS else w for w in name.split("_"))
 
 
-_CLASSICAL = [compose(b, title=_title(name)) for name, b in BASELINES.items()]
+# What a new family must beat. Programs index `families()`, so these come last there.
+_CLASSICAL_RIVALS = [
+    compose(
+        "lomax", title="Lomax", limits={"exponential": {"shape": inf, "scale": inf}}
+    ),
+    compose("burr_xii", title="Burr XII", limits={"weibull": {"k": inf, "scale": inf}}),
+    compose(
+        "generalized_gamma", limits={"lognormal": {"shape": 0, "scale": 0, "k": inf}}
+    ),
+    compose(
+        "weibull",
+        exponentiated,
+        title="exponentiated Weibull",
+        limits={"inverse_weibull": {"shape": 0, "scale": 0, "a": inf}},
+    ),
+    compose(
+        "modified_weibull",
+        title="modified Weibull",
+        limits={"weibull": {"lam": 0}},
+    ),
+    compose("birnbaum_saunders", title="Birnbaum-Saunders"),
+    compose("inverse_gaussian", title="inverse Gaussian"),
+]
+
+_CLASSICAL = [
+    compose(baseline, title=_title(name))
+    for name, baseline in BASELINES.items()
+    if name not in [rival.name for rival in _CLASSICAL_RIVALS]
+]
 
 _GENERALIZED_RAYLEIGH = compose(
     baselines.rayleigh.using(sigma=Link("beta", factor=0.5**0.5, power=-0.5)),
@@ -122,7 +150,10 @@ _RELATIVES = [
     ),
 ]
 
-_REGISTRY = {f.name: f for f in PAPERS + _CLASSICAL + _RELATIVES + rivals.RIVALS}
+_REGISTRY = {
+    f.name: f
+    for f in PAPERS + _CLASSICAL + _RELATIVES + rivals.RIVALS + _CLASSICAL_RIVALS
+}
 
 
 def family(name: str | Family) -> Family:

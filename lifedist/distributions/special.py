@@ -137,7 +137,7 @@ def log1p_deficit(v: Value) -> Iterator[Value]:
     yield density - (cdf - deficit)
 
 
-def _normal_hazard_parts(v: Value) -> tuple[Value, Value, Value]:
+def normal_hazard_parts(v: Value) -> tuple[Value, Value, Value]:
     """The normal hazard h, h - v and its derivative, which cancel for large v."""
     hazard = np.sqrt(2 / np.pi) / special.erfcx(v / np.sqrt(2))
     far, r = v > 50, 1 / (v * v)
@@ -149,7 +149,7 @@ def _normal_hazard_parts(v: Value) -> tuple[Value, Value, Value]:
 @smooth
 def log_normal_hazard(v: Value) -> Iterator[Value]:
     """The log hazard of the standard normal distribution, for v >= 0."""
-    hazard, excess, bend = _normal_hazard_parts(v)
+    hazard, excess, bend = normal_hazard_parts(v)
     yield np.log(hazard)
     yield excess
     yield bend
@@ -159,7 +159,7 @@ def log_normal_hazard(v: Value) -> Iterator[Value]:
 def log_normal_cdf(v: Value) -> Iterator[Value]:
     """The log CDF of the standard normal distribution."""
     yield special.log_ndtr(v)
-    hazard, excess, _ = _normal_hazard_parts(-v)
+    hazard, excess, _ = normal_hazard_parts(-v)
     yield hazard
     yield -hazard * excess
 
@@ -169,7 +169,7 @@ def normal_log_odds(v: Value) -> Iterator[Value]:
     """The log-odds of the standard normal distribution, which vanishes with v."""
     central = 2 * np.arctanh(special.erf(v / np.sqrt(2)))
     yield np.where(abs(v) < 1, central, special.log_ndtr(v) - special.log_ndtr(-v))
-    upper, upper_excess, _ = _normal_hazard_parts(v)
-    lower, lower_excess, _ = _normal_hazard_parts(-v)
+    upper, upper_excess, _ = normal_hazard_parts(v)
+    lower, lower_excess, _ = normal_hazard_parts(-v)
     yield upper + lower
     yield upper * upper_excess - lower * lower_excess

@@ -77,24 +77,39 @@ def mix_in_gamma(log_odds: Value) -> Step:
     return Step(forward)
 
 
-def _normal_forward(v: Value) -> tuple[Value, Value]:
+def power_times_exponential(b: Value, lam: Value) -> Step:
+    """From log x to log(x^b exp(lam x))."""
+    log_b, log_lam = np.log(b), np.log(lam)
+
+    def forward(t: Value) -> tuple[Value, Value]:
+        return b * t + np.exp(log_lam + t), log_b + softplus(log_lam + t - log_b)
+
+    def inverse(v: Value) -> Value:
+        # w = lam x / b solves w + log w = v / b + log(lam / b).
+        w = special.wrightomega(v / b + (log_lam - log_b))
+        return np.where(w < 1, v / b - w, np.log(w) - (log_lam - log_b))
+
+    return Step(forward, inverse)
+
+
+def log_normal_density(v: Value) -> Value:
+    return -(v * v + np.log(2 * np.pi)) / 2
+
+
+def normal_forward(v: Value) -> tuple[Value, Value]:
     slope = log_normal_hazard(abs(v)) - log_normal_cdf(abs(v))
     return normal_log_odds(v), slope
 
 
-def _normal_inverse(z: Value) -> Value:
+def normal_inverse(z: Value) -> Value:
     v = np.copysign(special.ndtri_exp(-softplus(abs(z))), z)
     # SciPy's value loses digits far out and near 0; a Newton step restores them.
-    image, log_slope = _normal_forward(v)
+    image, log_slope = normal_forward(v)
     return np.where(np.isfinite(image), v - (image - z) * np.exp(-log_slope), v)
 
 
 # From a standard normal variable to its log-odds.
-normal = Step(
-    _normal_forward,
-    _normal_inverse,
-    lambda v: -(v * v + np.log(2 * np.pi)) / 2,
-)
+normal = Step(normal_forward, normal_inverse, log_normal_density)
 
 
 def gamma(a: Value) -> Step:

@@ -60,7 +60,8 @@ def check_family(family, params, q=(0.05, 0.7)):
         return [exact, 2 * mp.log(F), 3 * at_b["logsf"], between, exact - mp.log(S)]
 
     # The shapes of the incomplete gamma and beta functions are differenced.
-    differenced = {"gamma", "beta"} & {c.name for c in family.components}
+    names = {component.name for component in family.components}
+    differenced = names & {"gamma", "generalized_gamma", "beta"}
     tolerances = (1e-7, 1e-5) if differenced else ()
     check(ld.LifetimeModel(sample, family), rows, params, *tolerances)
 

@@ -77,6 +77,18 @@ def lognormal(x, mu, sigma):
     return mp.ncdf((log(x) - mu) / sigma), mp.ncdf((mu - log(x)) / sigma)
 
 
+def birnbaum_saunders(x, shape, scale):
+    v = (mp.sqrt(x / scale) - mp.sqrt(scale / x)) / shape
+    return mp.ncdf(v), mp.ncdf(-v)
+
+
+def inverse_gaussian(x, mu, lam):
+    with mp.workdps(140):  # S is a difference
+        a, b = (mp.sqrt(lam / x) * (x / mu + sign) for sign in (-1, 1))
+        reflected = exp(2 * lam / mu) * mp.ncdf(-b)
+        return mp.ncdf(a) + reflected, mp.ncdf(-a) - reflected
+
+
 def power_garima(G, R, alpha, beta, lam):
     y = mp.fdiv(*power(G, R, alpha)) ** lam
     return from_cumhazard(beta * y - log1p(beta * y / (2 + beta)))
@@ -107,6 +119,13 @@ BASELINES = {
     "inverse_weibull": lambda x, alpha, beta: from_cumhazard((alpha / x) ** beta)[::-1],
     "inverse_rayleigh": lambda x, alpha: from_cumhazard((alpha / x) ** 2)[::-1],
     "lomax": lambda x, shape, scale: from_cumhazard(shape * log1p(x / scale)),
+    "burr_xii": lambda x, c, k, scale: from_cumhazard(k * log1p((x / scale) ** c)),
+    "generalized_gamma": lambda x, shape, scale, k: incomplete_gamma(
+        k, (x / scale) ** shape
+    ),
+    "modified_weibull": lambda x, a, b, lam: from_cumhazard(a * x**b * exp(lam * x)),
+    "birnbaum_saunders": birnbaum_saunders,
+    "inverse_gaussian": inverse_gaussian,
 }
 
 GENERATORS = {
