@@ -92,6 +92,8 @@ def summarise(estimate: Estimate, wording: Wording) -> FitSummary:
     table = FitSummary()
     table.tables = [_facts(estimate, wording), _parameters(estimate, wording)]
     lines = textwrap.wrap(" ".join(_remarks(estimate, wording)), 76)
+    if estimate.sample.account:
+        lines.append(f"Columns: {estimate.sample.account}.")
     table.add_extra_txt(lines)
     return table
 

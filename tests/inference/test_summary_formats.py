@@ -86,3 +86,11 @@ def test_title_names_and_level():
     assert re.search(r"Fibres.*\[0\.05.*\nk .*\neta ", str(summary), flags=re.DOTALL)
     with pytest.raises(ValueError, match="one name each for shape, scale"):
         result.summary(xname=["k"])
+
+
+def test_the_account_of_columns_has_a_line(tmp_path):
+    path = tmp_path / "test.csv"
+    path.write_text("time,<i>note\n" + "".join(f"{x},a\n" for x in CARBON.values))
+    summary = ld.fit(ld.read(path, ignore="<i>note"), "weibull").summary()
+    assert str(summary).endswith("\nColumns: time from 'time'; left out: '<i>note'.")
+    assert "&lt;i&gt;note" in summary.as_html()

@@ -169,8 +169,7 @@ def test_the_columns_are_accounted_for_and_cautions_shown(command, run):
     assert err.startswith("lifedist: warning: loads.csv: ")
     assert "--ignore Load" in err
     assert "Caution: " in out
-    if command.startswith("compare"):
-        assert "time from 'Cycles'; left out: 'id', 'Load'" in out
+    assert "time from 'Cycles'; left out: 'id', 'Load'" in out
     status, out, err = run(f"{command} --json --ignore Load")
     answer = strict(out)
     answer = answer[0] if isinstance(answer, list) else answer
