@@ -4,6 +4,7 @@ Inside, the parameter is its coordinate in the unit of the estimate's batch, and
 `grid` (m,) holds values of that coordinate. Each is one problem for the search.
 """
 
+import warnings
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +41,7 @@ _VISIBLE = 0.01  # a smaller change would not show in a plot
 _MARGIN = 3  # surveyed points of a level end that are shown, to make plain that it is
 
 _ROOT_TOLERANCE = 1e-7  # about the accuracy of a climb's value
+_HIGHER = 0.01  # less above the fit is only further along the same ridge
 _PRESSING = 1e-2  # a gain per factor e in a coordinate that its reach has cut off
 
 
@@ -57,8 +59,8 @@ class Profile(Stored, kind="profile"):
     ----------
     name, estimate
         The parameter and its fitted value.
-    llf
-        The maximum of the log-likelihood.
+    fitted_llf
+        The log-likelihood of the fit.
     """
 
     def __init__(self, fit: Estimate, name: str, values: ArrayLike | None) -> None:
@@ -69,7 +71,8 @@ class Profile(Stored, kind="profile"):
         self._values = None
         if values is not None:
             self._values = np.ravel(self._parameter.checked(name, values))
-        self.name, self.estimate, self.llf = name, fit.params[self._index], fit.llf
+        self.name, self.estimate = name, fit.params[self._index]
+        self.fitted_llf = fit.llf
 
     def _record(self) -> Record:
         survey = vars(self).get("_survey")
@@ -85,6 +88,29 @@ class Profile(Stored, kind="profile"):
         Profile.__init__(self, fit, record["name"], record["values"])
         if record["survey"]:
             self._survey = _Curve(*record["survey"])
+
+    @cached_property
+    def llf(self) -> float:
+        """The maximum of the log-likelihood, from which the cutoff is measured.
+
+        If the profile climbs above the fit, it is the profile's, with a warning.
+        """
+        points, llf = self._survey
+        point, top = points[np.argmax(llf)], llf.max()
+        if not top > self.fitted_llf + _HIGHER:
+            return self.fitted_llf
+        points = rescaled(self._family, point[None], self._fit.log_unit)
+        values = self._fit.estimator.values_at(points)[0]
+        pairs = zip(self._family.param_names, values, strict=True)
+        where = ", ".join(f"{name}={value:.6g}" for name, value in pairs)
+        warnings.warn(
+            f"the profile of {self.name} reaches a log-likelihood of {top:.2f} at "
+            f"{where}, above the fit's {self.fitted_llf:.2f}. The fit is not the "
+            "highest maximum, and the confidence set is measured from the higher value",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+        return float(top)
 
     def _solve(self, grid: np.ndarray, effort: Effort, starts: np.ndarray) -> _Curve:
         """The profile on a grid, with some `starts` (m, starts, k) for each value."""
@@ -105,11 +131,31 @@ class Profile(Stored, kind="profile"):
         grid = np.unique(np.clip(grid, -reach, reach))
         curve = self._settle(grid, peaks)
         for end, inner, side in ((0, 1, -1), (-1, -2, 1)):
-            plausible = curve.llf[end] > self.llf - _PLAUSIBLE
+            plausible = curve.llf[end] > self.fitted_llf - _PLAUSIBLE
             if plausible and abs(curve.llf[end] - curve.llf[inner]) > _LEVEL:
                 further = side * np.geomspace(_SPAN, reach, _FURTHER_POINTS)
                 grid = np.unique(np.r_[grid, np.clip(further, -reach, reach)])
-        return curve if len(grid) == len(curve.llf) else self._settle(grid, peaks)
+        if len(grid) > len(curve.llf):
+            curve = self._settle(grid, peaks)
+        higher = curve.llf.max() > self.fitted_llf + _HIGHER
+        return self._with_summit(curve) if higher else curve
+
+    def _with_summit(self, curve: _Curve) -> _Curve:
+        """The curve and the maximum, if there is one, above its best point."""
+        fit, start = self._fit, curve.points[np.argmax(curve.llf)]
+        fixed = np.where(fit.estimator.free, np.nan, start)[None]
+        climbs = search_family(
+            self._family, fit.batch, fixed, "local", start[None, None]
+        )
+        point, value, _ = climbs.select((0, 0))
+        known = curve.points[:, self._index]
+        if not np.isfinite(value) or point[self._index] in known:
+            return curve
+        place = np.searchsorted(known, point[self._index])
+        return _Curve(
+            np.insert(curve.points, place, point, axis=0),
+            np.insert(curve.llf, place, value + fit.batch.offset[0]),
+        )
 
     def _first_grid(self, centre: float) -> np.ndarray:
         """Values around the estimate `centre`, over the span, and between the two."""
@@ -138,7 +184,7 @@ class Profile(Stored, kind="profile"):
             new = self._solve(grid[rows], "local", _neighbours(grid, points)[rows])
             changed[:] = False
             changed[rows] = new.llf > llf[rows] + _WORTH_PASSING_ON
-            changed[rows] &= new.llf > self.llf - _HOPELESS
+            changed[rows] &= new.llf > self.fitted_llf - _HOPELESS
             better = new.llf > llf[rows]
             points[rows[better]] = new.points[better]
             llf[rows[better]] = new.llf[better]
@@ -246,7 +292,9 @@ class Profile(Stored, kind="profile"):
 
     def __repr__(self) -> str:
         pieces = " and ".join(f"({a:.3g}, {b:.3g})" for a, b in self.intervals())
-        return f"<profile of {self.name}: 95% set {pieces}>"
+        above = self.llf - self.fitted_llf
+        remark = f", from a maximum {above:.2f} above the fit" if above else ""
+        return f"<profile of {self.name}: 95% set {pieces}{remark}>"
 
 
 def _neighbours(grid: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -329,7 +329,8 @@ def profile(
             span = max(lower, x[0]), min(upper, x[-1])
             ax.axvspan(*span, color=FILL_COLOUR, alpha=0.5, linewidth=0, zorder=0)
     if x[0] <= curve.estimate <= x[-1]:
-        ax.plot(curve.estimate, 0, "o", color=DATA_COLOUR, label="estimate")
+        height = curve.fitted_llf - curve.llf
+        ax.plot(curve.estimate, height, "o", color=DATA_COLOUR, label="estimate")
     if x[0] > 0 and x[-1] > 50 * x[0]:
         ax.set_xscale("log")
     elif x[0] <= 0 and max(-x[0], x[-1]) > 100 * max(1, abs(np.median(x))):
