@@ -23,6 +23,7 @@ from lifedist.checking.formulas import (
 )
 from lifedist.checking.report import WORDS, Report, listed
 from lifedist.distributions import catalogue
+from lifedist.distributions.conventions import random_generator
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
 
@@ -313,7 +314,7 @@ def check(
     """
     given = {"cdf": cdf, "pdf": pdf, "quantile": quantile}
     typed = {label: f for label, f in given.items() if f is not None}
-    rng = np.random.default_rng(seed)
+    rng = random_generator(seed)
     cases = _cases(family, params, typed, rng)
     points, dist = [point for point, _ in cases], cases[0][1]
     findings: dict[tuple[str, ...], Finding] = {}

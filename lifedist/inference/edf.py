@@ -6,16 +6,22 @@ from scipy import special, stats
 
 from lifedist.distributions.special import softplus
 
+_ASYMPTOTIC = 100_000  # units; the law of CvM is then within 1e-6 of its limit
+_CVM_TERMS, _CVM_CERTAIN = 20, 8  # enough terms up to a statistic whose p is 1e-18
+
 
 @np.errstate(all="ignore")
-def distances(z: np.ndarray, failed: np.ndarray) -> dict[str, np.ndarray]:
-    """KS, CvM and AD for each line of fitted log-odds at sorted times.
+def distances(
+    z: np.ndarray, failed: np.ndarray, counts: np.ndarray
+) -> dict[str, np.ndarray]:
+    """KS, CvM and AD for each line of fitted log-odds at sorted, counted times.
 
     The integrals stop at the last time if that is censored. Without censoring
     they are the classical statistics.
     """
-    n = z.shape[1]
-    after = 1 - np.cumprod(1 - failed / (n - np.arange(n)), axis=1)
+    at_risk = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
+    n = at_risk[:, 0]
+    after = -np.expm1(np.cumsum(np.log1p(-counts * failed / at_risk), axis=1))
     before = np.hstack([np.zeros((len(z), 1)), after[:, :-1]])
     u, log_u, log_s = special.expit(z), -softplus(-z), -softplus(z)
     ended = failed[:, -1]
@@ -31,14 +37,14 @@ def distances(z: np.ndarray, failed: np.ndarray) -> dict[str, np.ndarray]:
 
 
 @np.errstate(all="ignore")
-def normalised_distances(z: np.ndarray) -> dict[str, np.ndarray]:
+def normalised_distances(z: np.ndarray, counts: np.ndarray) -> dict[str, np.ndarray]:
     """Chen and Balakrishnan's W* and A*: distances of standardised normal scores."""
-    n = z.shape[1]
+    n = counts.sum(axis=1)
     scores = np.copysign(special.ndtri_exp(-softplus(abs(z))), z)
-    scores -= scores.mean(axis=1, keepdims=True)
-    scores /= np.sqrt((scores**2).sum(axis=1, keepdims=True) / (n - 1))
+    scores -= (np.vecdot(scores, counts) / n)[:, None]
+    scores /= np.sqrt(np.vecdot(scores**2, counts) / (n - 1))[:, None]
     odds = special.log_ndtr(scores) - special.log_ndtr(-scores)
-    plain = distances(odds, np.ones(z.shape, dtype=bool))
+    plain = distances(odds, np.ones(z.shape, dtype=bool), counts)
     return {
         "W*": plain["CvM"] * (1 + 0.5 / n),
         "A*": plain["AD"] * (1 + 0.75 / n + 2.25 / n**2),
@@ -46,21 +52,43 @@ def normalised_distances(z: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def naive_p_values(
-    time: np.ndarray, cdf: np.ndarray, statistics: dict[str, float]
+    time: np.ndarray,
+    cdf: np.ndarray,
+    statistics: dict[str, float],
+    counts: np.ndarray | None = None,
 ) -> dict[str, float]:
     """P-values that would hold if the distribution had been given, not fitted.
 
     KS is exact below 100 values without ties and asymptotic otherwise, which is
     the convention behind the papers' tables.
     """
-    n = len(time)
+    counts = np.ones(len(time)) if counts is None else counts
+    n = int(counts.sum())
     exact = n < 100 and len(np.unique(time)) == n
     ks = statistics["KS"]
     return {
         "KS": stats.kstwo.sf(ks, n) if exact else stats.kstwobign.sf(ks * np.sqrt(n)),
-        "CvM": stats.cramervonmises(cdf, "uniform").pvalue if n > 1 else np.nan,
+        "CvM": _cramer_von_mises_sf(cdf, counts),
         "AD": _anderson_darling_sf(statistics["AD"], n),
     }
+
+
+def _cramer_von_mises_sf(cdf: np.ndarray, counts: np.ndarray) -> float:
+    """SciPy's, which wants every value; for many, the limit's Bessel series."""
+    if counts.sum() <= _ASYMPTOTIC:
+        values = np.repeat(cdf, counts.astype(int))
+        if len(values) == 1:
+            return np.nan
+        return stats.cramervonmises(values, "uniform").pvalue
+    n = counts.sum()
+    middles = (np.cumsum(counts) - counts / 2) / n
+    w = counts @ ((cdf - middles) ** 2 + (counts / n) ** 2 / 12)
+    if w > _CVM_CERTAIN:
+        return 0.0
+    k = np.arange(_CVM_TERMS)
+    q = (4 * k + 1) ** 2 / (16 * w)
+    terms = abs(special.binom(-0.5, k)) * np.sqrt(4 * k + 1) * special.kv(0.25, q)
+    return float(np.clip(1 - terms @ np.exp(-q) / (np.pi * np.sqrt(w)), 0, 1))
 
 
 def _anderson_darling_sf(a: float, n: int) -> float:

@@ -1,5 +1,6 @@
 """Goodness of fit and likelihood-ratio tests, calibrated by refitting."""
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -10,18 +11,28 @@ from scipy import stats
 from lifedist.distributions.distribution import Distribution
 from lifedist.inference import edf
 from lifedist.inference.parallel import replicate
-from lifedist.inference.resampling import simulated, units
+from lifedist.inference.resampling import Simulator, require_times
 from lifedist.inference.result import FitResult
+from lifedist.inference.rounding import (
+    Rounding,
+    checked_rounding,
+    typical_tie,
+    unrounded,
+)
 from lifedist.sample import Sample
 from lifedist.search.batch import Rows
+from lifedist.search.estimate import find_estimate
 from lifedist.search.estimator import Estimator
 
 _NESTED = 0.01  # a family may stop this far short of a limit that it only approaches
 _TIE = 1e-4  # on an edge the statistic is often 0, up to the search's tolerance
+_LEVEL = 0.05  # the usual one, at which ties must not decide a test in silence
+_COARSE = 0.15  # added to KS times root n, it makes a test reject about thrice as often
 
 
-def _statistics(z: np.ndarray, failed: np.ndarray, complete: bool) -> dict[str, Any]:
-    return edf.distances(z, failed) | (edf.normalised_distances(z) if complete else {})
+def _statistics(z: np.ndarray, rows: Rows, complete: bool) -> dict[str, Any]:
+    found = edf.distances(z, rows.lower == rows.upper, rows.weights)
+    return found | (edf.normalised_distances(z, rows.weights) if complete else {})
 
 
 def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
@@ -42,13 +53,16 @@ def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
     """
     sample = Sample.coerce(data)
     dist.require_single("goodness of fit")
-    time, failed = units(sample, "goodness of fit")
+    require_times(sample, "goodness of fit")
     if sample.entry.any():
         raise ValueError("goodness of fit cannot take a sample with late entry")
-    z = dist.log_odds(time)
-    found = _statistics(z[None], failed[None], sample.is_complete)
+    rows = Rows.of(sample)
+    found = _statistics(dist.log_odds(rows.lower), rows, sample.is_complete)
     statistic = {name: float(values[0]) for name, values in found.items()}
-    naive = edf.naive_p_values(time, dist.cdf(time), statistic) if failed.all() else {}
+    naive = {}
+    if np.isfinite(rows.upper).all():
+        time, counts = rows.lower[0], rows.weights[0]
+        naive = edf.naive_p_values(time, dist.cdf(time), statistic, counts)
     return pd.DataFrame(
         {"statistic": statistic, "p_naive": pd.Series(naive, dtype=float)},
         index=list(statistic),
@@ -62,22 +76,28 @@ def _p_value(draws: np.ndarray, observed: Any) -> Any:
 
 @np.errstate(all="ignore")
 def _gof_replicates(
-    sample: Sample,
+    simulator: Simulator,
     dist: Distribution,
     estimator: Estimator,
+    complete: bool,
     rng: np.random.Generator,
     count: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    rows = simulated(sample, dist, rng, count)
+    rows = simulator.draw(rng, count)
     fits = estimator.fit_each(rows, "light", dict(dist.params))
     params = dict(zip(dist.params, fits.params.T[:, :, None], strict=True))
     z = dist.family.chain(params).forward(np.log(rows.lower))[0]
-    found = _statistics(z, rows.lower == rows.upper, sample.is_complete)
+    found = _statistics(z, rows, complete)
     return np.column_stack(list(found.values())), fits.status
 
 
 def gof(
-    result: FitResult, replicates: int = 999, seed: Any = 0, n_jobs: int | None = None
+    result: FitResult,
+    replicates: int = 999,
+    seed: Any = 0,
+    n_jobs: int | None = None,
+    *,
+    rounding: float | Rounding | None = None,
 ) -> pd.DataFrame:
     """Test a fit by the parametric bootstrap.
 
@@ -85,6 +105,18 @@ def gof(
     and refitted by the same method. The table is that of `gof_statistics` with
     the column `p_bootstrap`. `attrs["refits"]` counts the refits by status; a
     failed one counts as fitting worse than the data, which can only raise p.
+
+    Ties make every distance larger, so rounded data reject a true family too often.
+    If they could decide the test, a warning asks for `rounding`.
+
+    Parameters
+    ----------
+    rounding
+        How the failure times were rounded: a number for the nearest multiple of it,
+        or a function of an array of times, such as `np.ceil`. With a number, a
+        time that rounds to 0 is taken as the sample has it, or else as half that
+        number. The replicates are then drawn from a fit to the intervals that the
+        times stand for, and rounded alike.
 
     Examples
     --------
@@ -94,23 +126,54 @@ def gof(
     >>> bool(test["p_bootstrap"] < 0.05 < test["p_naive"])
     True
     """
+    result.require_finished("a test of fit")
     table = gof_statistics(result.sample, result.dist)
-    estimator = result.estimate.estimator
-    work = partial(_gof_replicates, result.sample, result.dist, estimator)
-    draws, status = replicate(work, replicates, result.nobs, seed, n_jobs, "bootstrap")
+    sample, estimator = result.sample, result.estimate.estimator
+    rows = Rows.of(sample)
+    if rounding is None:
+        simulator = Simulator(sample, result.dist)
+    else:
+        written = checked_rounding(rounding, rows)
+        by_likelihood = Estimator(estimator.family, estimator.fixed, "mle")
+        truth = find_estimate(by_likelihood, unrounded(rows, written)).named_params
+        simulator = Simulator(sample, result.family(**truth), written)
+    work = partial(
+        _gof_replicates, simulator, result.dist, estimator, sample.is_complete
+    )
+    draws, status = replicate(
+        work, replicates, simulator.width, seed, n_jobs, "bootstrap"
+    )
     table["p_bootstrap"] = _p_value(draws, table["statistic"].to_numpy())
     table.attrs["refits"] = pd.Series(status).value_counts().to_dict()
+    if rounding is None and _ties_matter(rows, table.loc["KS"], draws[:, 0]):
+        warnings.warn(
+            "many failure times are tied, as if rounded, and the test then rejects a "
+            "true family too often. Tell gof how they were rounded: rounding=0.1 for "
+            "the nearest 0.1, say, or a function such as rounding=np.ceil",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     return table
 
 
+def _ties_matter(rows: Rows, ks: pd.Series, draws: np.ndarray) -> bool:
+    """Whether ties are coarse enough to spoil the test, or may be why it rejects.
+
+    A tie adds about half of its step in the empirical CDF to the KS distance.
+    """
+    failures, tie = rows.failures[0], typical_tie(rows)
+    untied = ks["statistic"] - tie / 2 * failures / rows.weights.sum()
+    decisive = ks["p_bootstrap"] <= _LEVEL < _p_value(draws, untied)
+    return bool(decisive or tie / 2 * np.sqrt(failures) > _COARSE)
+
+
 def _lr_replicates(
-    sample: Sample,
-    dist: Distribution,
+    simulator: Simulator,
     fits: list[tuple[Estimator, dict[str, float]]],
     rng: np.random.Generator,
     count: int,
 ) -> tuple[np.ndarray]:
-    rows = simulated(sample, dist, rng, count)
+    rows = simulator.draw(rng, count)
     null, full = (e.fit_each(rows, "light", start).llf for e, start in fits)
     return (np.maximum(2 * (full - null), 0),)
 
@@ -137,6 +200,8 @@ def lr_test(
     >>> float(test["df"]), float(test["p_bootstrap"])
     (1.0, 0.01)
     """
+    for result in (null, full):
+        result.require_finished("a likelihood-ratio test")
     if not np.array_equal(Rows.of(null.sample), Rows.of(full.sample)):
         raise ValueError("the two fits are to different samples")
     if {null.method, full.method} != {"mle"}:
@@ -151,11 +216,12 @@ def lr_test(
             f"{full.family.name} fits worse than {null.family.name}, "
             "so the second is not nested in the first"
         )
-    units(null.sample, "the likelihood-ratio bootstrap")
+    require_times(null.sample, "the likelihood-ratio bootstrap")
     statistic = max(2 * gain, 0.0)
     fits = [(fit.estimate.estimator, fit.params.to_dict()) for fit in (null, full)]
-    work = partial(_lr_replicates, null.sample, null.dist, fits)
-    (draws,) = replicate(work, replicates, null.nobs, seed, n_jobs, "bootstrap")
+    simulator = Simulator(null.sample, null.dist)
+    work = partial(_lr_replicates, simulator, fits)
+    (draws,) = replicate(work, replicates, simulator.width, seed, n_jobs, "bootstrap")
     return pd.Series(
         {
             "statistic": statistic,

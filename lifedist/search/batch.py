@@ -24,6 +24,8 @@ METHODS = {
     "ad": "minimum Anderson-Darling distance",
 }
 
+_MAX_REPEATS = 2_000_000  # values beyond a sample's rows; their fit takes up to 1 GB
+
 # Stand-ins.
 _STAGE_BINS = (24, 1024)  # one to find the hills, and one fine enough to rank them
 _LATE_ENTRY_BINS = (256,)  # fewer would upset the balance of survival and entry terms
@@ -34,6 +36,17 @@ _MIN_TERM_POINTS_PER_BIN = 2.5  # the same for each of its terms
 _KEPT_BITS = 36  # of 53: beyond the digits of any data, short of a unit's rounding
 _HEADROOM = 1.01  # a spread at a power of 2 gets the same grid in every unit
 _TINY = 1e-200  # in place of a spread or a variance of 0
+
+
+def require_room(n_values: float, sample: Sample, purpose: str) -> None:
+    """Refuse, before anything is allocated, to spell out huge counts unit by unit."""
+    if n_values > len(sample) + _MAX_REPEATS:
+        raise ValueError(
+            f"{purpose} needs a separate time for each of {n_values:,.0f} units, and "
+            f"the limit is {_MAX_REPEATS:,} more than the sample's {len(sample):,} "
+            "rows. Maximum likelihood, its intervals, compare and gof_statistics "
+            "work on the counts and have no such limit"
+        )
 
 
 class Rows(NamedTuple):

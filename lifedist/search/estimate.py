@@ -11,7 +11,7 @@ from lifedist import records
 from lifedist.distributions.family import Family
 from lifedist.sample import Sample
 from lifedist.search import diagnosis, refusals
-from lifedist.search.batch import METHODS, Batch, Rows
+from lifedist.search.batch import METHODS, Batch, Rows, require_room
 from lifedist.search.cautions import cautions
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import at_reach, rescaled, slopes
@@ -229,6 +229,7 @@ def find_estimate(
         log_unit=float(batch.log_unit[0]),
     )
     refusals.confirm_in_own_unit(estimator, rows, batch, climbs.select(0), estimate.llf)
+    refusals.refuse_nan(family, estimate.named_params, rows)
     if status != "interior":
         refusals.refuse_unfinished(estimator, rows, batch, climbs.select(0))
     return estimate
@@ -237,7 +238,9 @@ def find_estimate(
 def _rows(sample: Sample, method: str) -> Rows:
     if method == "mle":
         return Rows.of(sample)
-    sample.require_complete(f"estimation by {METHODS[method]}")
+    purpose = f"estimation by {METHODS[method]}"
+    sample.require_complete(purpose)
+    require_room(sample.nobs, sample, purpose)
     return Rows.complete(sample.values[None])
 
 

@@ -1,7 +1,10 @@
 """When the end of a search on one sample is no estimate, and the words for why."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from lifedist.distributions.family import Family
 from lifedist.search import diagnosis
 from lifedist.search.batch import Batch, Rows
 from lifedist.search.climbs import Climbs, Outcome
@@ -50,6 +53,25 @@ def confirm_in_own_unit(
             f"log-likelihood is {seen:.6g} on the rescaled times of the search, but "
             f"{llf:.6g} in the data's own unit. Either a parameter's declared "
             "dimension is wrong, or the formula loses its digits in that unit"
+        )
+
+
+@np.errstate(all="ignore")
+def refuse_nan(family: Family, params: Mapping[str, float], rows: Rows) -> None:
+    """Refuse estimates at which the CDF is NaN, though the likelihood is not.
+
+    A kernel leaves out whatever cannot change a finite value, such as a term times 0.
+    """
+    times = np.where(rows.lower > 0, rows.lower, rows.upper)
+    times = times[np.isfinite(times)]
+    ends = np.array([times.min(), times.max()])
+    values = {name: np.float64(value) for name, value in params.items()}
+    broken = np.isnan(family.chain(values).forward(np.log(ends))[0])
+    if broken.any():
+        where = ", ".join(f"{name} = {value:.4g}" for name, value in params.items())
+        raise ValueError(
+            f"the fit of {family.name} ended at {where}, where its formula gives NaN "
+            f"for the time {ends[broken][0]:g}"
         )
 
 

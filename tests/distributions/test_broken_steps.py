@@ -58,6 +58,9 @@ def test_a_fit_of_nan_is_an_error():
     family = ld.compose("weibull", alpha_power)
     with pytest.raises(ValueError, match="NaN"):
         ld.fit(ld.datasets.load("carbon_fibres"), family, fixed={"alpha": 1})
+    family = ld.compose("weibull", identity_up_to)
+    with pytest.raises(ValueError, match="NaN"):
+        ld.fit(ld.datasets.load("carbon_fibres"), family, fixed={"end": 3})
 
 
 @pytest.mark.parametrize("n", [1, 2, 3])

@@ -193,3 +193,13 @@ def test_a_long_job_shows_progress(setting, shown, monkeypatch, capsys):
     ld.simulate(WEIBULL, [10], 20)
     captured = capsys.readouterr()
     assert ("n = 10" in captured.err, captured.out) == (shown, "")
+
+
+def test_an_unfinished_fit_cannot_be_tested():
+    model = ld.LifetimeModel(CARBON, "weibull")
+    with pytest.warns(Warning):
+        stopped = model.fit([1, 1], method="nm", maxiter=2, disp=0)
+    with pytest.raises(ValueError, match="finished fit"):
+        ld.gof(stopped)
+    with pytest.raises(ValueError, match="finished fit"):
+        ld.lr_test(ld.fit(CARBON, "rayleigh"), stopped)
