@@ -16,12 +16,40 @@ from scipy.special import expit, logit
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # the relative gap that counts: far above rounding, far below a slip
 Z = np.linspace(-12, 12, 97)  # the log-odds at which formulas are compared
 P = expit(Z)
 _CENTRE = abs(Z) <= 2
-_SCAN = np.arange(-700.1, 700)  # log x, over nearly all doubles
+_LARGEST_LOG = 700  # of nearly the largest double
+_SCAN = np.arange(-_LARGEST_LOG - 0.1, _LARGEST_LOG)  # log x, stepping over x = 1
 _UNSEEN = 0.01  # the probability that may lie where a formula has overflowed
+_BODY = abs(Z) <= 4.5  # from 1% to 99%, where no quantile has an excuse
+_HUGE = 1e9  # a probability or an area this large has no bound
+_NOISE = 1e-9  # a change in a probability that is only rounding
+
+# Telling an error from rounding.
+_ROUGHNESS = 1 / 4  # an error's second difference is below this share of it
+_RUN = 6  # rounding is not smooth at this many points in a row
+_FEWEST_CLOSE = 1 / 3  # curves that agree on less of the centre differ, smoothly or not
+
+# Tracing a CDF.
+_MOST_POINTS = 6000  # ends the refinement of a CDF that is all noise
+_FINE_ODDS = 0.25  # the trace steps by no more log-odds than `Z` does
+_FINE_TIME = 1e-10  # nor by less log x than this, so that a jump is not chased for ever
+_TRACED_TAIL = 1e-7  # further out than `Z` goes, so the trace need not be fine
+_JUMP = 0.1  # a refined trace never gains this much probability in one step
+
+# Integrating a density.
+_LANDMARKS = np.linspace(-16, 16, 65)  # log-odds that bracket all but 2e-7
+_MIDDLE = slice(20, -20)  # those of them from −6 to 6
+_FADED = 1e-7  # below this share of its peak, an integrand adds less than TOLERANCE
+
+# Differencing in the parameters.
+_FIRST_STEP = 3e-3  # relative; fourth-order differences are then good to about 1e-10
+_SMALL_CHANGE = 4e-3  # a step is shortened until the curve moves less than this
+_NO_EFFECT = 1e-12  # a change of the curve that is only rounding
+_STEPS_AGREE = 1e-8  # a slope is sound where two steps give it to this accuracy
+_FLAT = 1e-7  # a singular value this far below the largest is lost in that accuracy
 
 
 class Finding(NamedTuple):
@@ -48,10 +76,11 @@ def discord(a: np.ndarray, b: np.ndarray) -> int | None:
     """The most central place in `Z` where two curves really differ, if any."""
     gap = np.where((a == 0) | (b == 0), np.nan, (a - b) / np.maximum(abs(a), abs(b)))
     rough = abs(np.diff(gap, 2, prepend=np.nan, append=np.nan))
-    smooth = (abs(gap) > TOLERANCE) & (rough < abs(gap) / 4)
-    wrong = np.convolve(sliding_window_view(smooth, 6).all(axis=1), np.ones(6)) > 0
+    smooth = (abs(gap) > TOLERANCE) & (rough < _ROUGHNESS * abs(gap))
+    runs = sliding_window_view(smooth, _RUN).all(axis=1)
+    wrong = np.convolve(runs, np.ones(_RUN)) > 0
     close = abs(gap) <= TOLERANCE
-    if not wrong.any() and close[_CENTRE].mean() < 1 / 3:
+    if not wrong.any() and close[_CENTRE].mean() < _FEWEST_CLOSE:
         wrong = ~close
     return int(np.argmin(np.where(wrong, abs(Z), np.inf))) if wrong.any() else None
 
@@ -59,8 +88,8 @@ def discord(a: np.ndarray, b: np.ndarray) -> int | None:
 def _longest_climb(values: np.ndarray) -> tuple[float, slice]:
     """The stretch that rises most without a fall or a hole. Jumps do not count."""
     rise = np.diff(values)
-    going = (rise > -1e-9) & np.isfinite(rise)
-    gained = np.append(0, np.cumsum(np.where(going & (rise < 0.1), rise, 0)))
+    going = (rise > -_NOISE) & np.isfinite(rise)
+    gained = np.append(0, np.cumsum(np.where(going & (rise < _JUMP), rise, 0)))
     starts = np.array([0, *np.flatnonzero(~going) + 1, len(values)])
     gains = gained[starts[1:] - 1] - gained[starts[:-1]]
     best = np.argmax(gains)
@@ -79,16 +108,16 @@ class Formulas:
         """log x and the CDF along its main slope, finely where it changes."""
         cdf = self.curves["cdf"]
         t, values = _SCAN, cdf(np.exp(_SCAN))
-        while len(t) < 6000:
-            z = logit(np.clip(values, 1e-7, 1 - 1e-7))
-            coarse = (abs(np.diff(z)) > 0.25) | np.diff(np.isfinite(values))
-            at = np.flatnonzero(coarse & (np.diff(t) > 1e-10)) + 1
+        while len(t) < _MOST_POINTS:
+            z = logit(np.clip(values, _TRACED_TAIL, 1 - _TRACED_TAIL))
+            coarse = (abs(np.diff(z)) > _FINE_ODDS) | np.diff(np.isfinite(values))
+            at = np.flatnonzero(coarse & (np.diff(t) > _FINE_TIME)) + 1
             if not len(at):
                 break
             new = (t[at - 1] + t[at]) / 2
             t, values = np.insert(t, at, new), np.insert(values, at, cdf(np.exp(new)))
         (up, rising), (down, falling) = _longest_climb(values), _longest_climb(-values)
-        main = falling if down > up + 0.1 else rising
+        main = falling if down > up + _JUMP else rising
         return t[main], values[main]
 
     def _where(self, z: np.ndarray) -> np.ndarray:
@@ -110,11 +139,11 @@ class Formulas:
             return Finding(False, "the CDF is undefined")
         # An end that is still moving was cut short by overflow.
         inside = np.interp([t[0] + 1, t[-1] - 1], t, values)
-        room = np.where(abs(inside - [low, high]) > 1e-9, _UNSEEN, TOLERANCE)
+        room = np.where(abs(inside - [low, high]) > _NOISE, _UNSEEN, TOLERANCE)
         if -TOLERANCE <= low <= room[0] and -TOLERANCE <= 1 - high <= room[1]:
             return Finding(True, "the CDF rises from 0 to 1")
         verb = "rises" if high > low else "falls" if high < low else "goes"
-        if max(abs(low), abs(high)) > 1e9:
+        if max(abs(low), abs(high)) > _HUGE:
             return Finding(False, f"the CDF {verb} without bound")
         ends = [
             round(v) if abs(v - round(v)) < TOLERANCE else number(v, round(v))
@@ -124,7 +153,7 @@ class Formulas:
 
     def _landmarks(self) -> list[np.ndarray]:
         """By each formula but the density, log x at evenly spaced log-odds."""
-        z = np.linspace(-16, 16, 65)
+        z = _LANDMARKS
         found = [np.log(quantile(expit(z))) for quantile in self._quantiles]
         return [*found, self._where(z)] if "cdf" in self.curves else found
 
@@ -134,13 +163,13 @@ class Formulas:
 
         landmarks = self._landmarks()
         marks = np.concatenate(landmarks)
-        marks = marks[abs(marks) < 700]
+        marks = marks[abs(marks) < _LARGEST_LOG]
         t = np.union1d(_SCAN, marks)
         heights = height(t)
         size = np.where(np.isfinite(heights), abs(heights), 0)
         if not size.any():
             return Finding(False, "the density is zero or undefined everywhere")
-        middle = np.isin(t, [each[20:-20] for each in landmarks]) & (size > 0)
+        middle = np.isin(t, [each[_MIDDLE] for each in landmarks]) & (size > 0)
         top = int(np.argmax(size * middle if middle.any() else size))
         core = t[middle] if middle.any() else t[[top]]
         outside = (t < core[0]) | (t > core[-1])
@@ -163,25 +192,25 @@ class Formulas:
         slack = 10 * TOLERANCE + min(error, _UNSEEN + beyond)
         if 1 - unseen - slack <= area <= 1 + slack:
             return Finding(True, "the density integrates to 1")
-        if area > 1e9:
+        if area > _HUGE:
             return Finding(False, "the density has no finite integral")
         proviso = " where it can be evaluated" if left + right > _UNSEEN else ""
         return Finding(False, f"the density integrates to {number(area, 1)}{proviso}")
 
     def quantile_rises(self) -> Finding:
         # Zero and infinity pass: they are what underflow and overflow leave.
-        x, body = self.curves["quantile"](P), abs(Z) <= 4.5
+        x = self.curves["quantile"](P)
         for problem, bad in {
             "is undefined": np.isnan(x),
             "is negative": x < 0,
             "falls": np.append(x[1:] < x[:-1] * (1 - TOLERANCE), False),
         }.items():
-            if bad[body].all():
+            if bad[_BODY].all():
                 return Finding(False, f"the quantile {problem} for every p tried")
-            if bad[body].any():
+            if bad[_BODY].any():
                 p = P[np.argmin(np.where(bad, abs(Z), np.inf))]
                 return Finding(False, f"the quantile {problem} at p = {p:.3g}")
-        if x[body][0] == x[body][-1]:
+        if x[_BODY][0] == x[_BODY][-1]:
             return Finding(False, "the quantile is constant")
         return Finding(True, "the quantile is positive and increasing")
 
@@ -222,7 +251,7 @@ def _usable(x: np.ndarray) -> np.ndarray:
 
 def _beyond(landmarks: np.ndarray, t: np.ndarray) -> float:
     """The most probability that a row of landmarks allows outside the span of `t`."""
-    p = expit(np.linspace(-16, 16, len(landmarks)))
+    p = expit(_LANDMARKS)
     inside = p[(landmarks > t[0] + 1e-6) & (landmarks < t[-1] - 1e-6)]
     return 1 - np.ptp(inside) if len(inside) else 0.0
 
@@ -233,7 +262,7 @@ def _end(
     """Where an integrand fades or overflows on one side, and the area beyond that."""
     path = np.arange(top, len(t) if side > 0 else -1, side)
     size = abs(heights[path])
-    faded = outside[path] & (size <= 1e-7 * np.fmax.accumulate(size))
+    faded = outside[path] & (size <= _FADED * np.fmax.accumulate(size))
     last = np.append(~np.isfinite(size[1:]), True)
     end = np.argmax(faded | last)
     fall = np.log(size[: end + 1].max() / size[end])
@@ -277,20 +306,20 @@ def flat_directions(
         def moved(h: np.ndarray, name: str = name, value: float = value) -> np.ndarray:
             return curve(point | {name: value + float(h)})
 
-        step = 3e-3 * (abs(value) or 1)
+        step = _FIRST_STEP * (abs(value) or 1)
         for _ in range(8):  # shorten the step until the curve barely moves
             change = abs(moved(np.asarray(2 * step)) - centre)[_CENTRE]
-            if np.median(change) < 4e-3:
+            if np.median(change) < _SMALL_CHANGE:
                 break
             step /= 5
         columns.append([step * slope(moved, h) for h in (step, step / 2)])
     rough, fine = np.transpose(columns, (1, 2, 0))
     size = np.nanmax(abs(fine[_CENTRE]), axis=0, initial=0)
-    size = np.where(size > 1e-12, size, np.inf)  # no effect at all
-    sound = (abs(rough - fine) / size < 1e-8).all(axis=1) & fine.any(axis=1)
+    size = np.where(size > _NO_EFFECT, size, np.inf)
+    sound = (abs(rough - fine) / size < _STEPS_AGREE).all(axis=1) & fine.any(axis=1)
     if sound.sum() < 3 * len(point) + 6 and np.isfinite(size).any():
         return None
     if not sound.any():
         return np.eye(len(point)) if np.isfinite(centre).any() else None
     _, singular, directions = np.linalg.svd(fine[sound] / size, full_matrices=False)
-    return directions[singular <= 1e-7 * singular[0]]
+    return directions[singular <= _FLAT * singular[0]]
