@@ -14,11 +14,10 @@ from lifedist.autodiff.symbols import Value
 from lifedist.distributions import conventions, expectation, support
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.conventions import floats, random_source
+from lifedist.distributions.properties import Properties, Result
 from lifedist.distributions.special import log_logistic_density, softplus
 from lifedist.records import Record, Stored
 
-# A float for scalar arguments and parameters, and otherwise an array.
-_Result = Any
 _quiet = np.errstate(all="ignore")
 
 
@@ -39,12 +38,12 @@ class _FamilyLike(Protocol):
 _Family = TypeVar("_Family", bound=_FamilyLike)
 
 
-class Distribution(Stored, Generic[_Family], kind="distribution"):
+class Distribution(Properties, Stored, Generic[_Family], kind="distribution"):
     """An immutable distribution on the positive numbers, made by calling a family.
 
     Methods that SciPy's distributions have behave as theirs do. Arguments and
-    parameters broadcast. A moment that does not exist is infinite, or NaN where
-    it has no sign.
+    parameters broadcast. A moment or an entropy that does not exist is infinite,
+    or NaN where it has no sign, as is a ratio of two such.
 
     Examples
     --------
@@ -123,7 +122,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         return np.where(at_end, expectation.log_hazard_limit(self.chain, side), logs)
 
     @_quiet
-    def logpdf(self, x: ArrayLike) -> _Result:
+    def logpdf(self, x: ArrayLike) -> Result:
         """Logarithm of the density."""
         z, log_slope = self._forward(x)
         logs = np.where(np.isinf(z), -np.inf, log_slope + log_logistic_density(z))
@@ -131,66 +130,74 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         return self._with_limit(logs, x, -1)[()]
 
     @_quiet
-    def pdf(self, x: ArrayLike) -> _Result:
+    def pdf(self, x: ArrayLike) -> Result:
         """Density."""
         return np.exp(self.logpdf(x))
 
     @_quiet
-    def logcdf(self, x: ArrayLike) -> _Result:
+    def logcdf(self, x: ArrayLike) -> Result:
         """Logarithm of the CDF."""
         return 0.0 - softplus(-self._forward(x)[0])
 
     @_quiet
-    def cdf(self, x: ArrayLike) -> _Result:
+    def cdf(self, x: ArrayLike) -> Result:
         """Probability of failure by x."""
         return special.expit(self._forward(x)[0])
 
-    def logsf(self, x: ArrayLike) -> _Result:
+    def logsf(self, x: ArrayLike) -> Result:
         """Logarithm of the survival function."""
         return 0.0 - self.cumhazard(x)
 
     @_quiet
-    def sf(self, x: ArrayLike) -> _Result:
+    def sf(self, x: ArrayLike) -> Result:
         """Probability of surviving beyond x."""
         return special.expit(-self._forward(x)[0])
 
     @_quiet
-    def cumhazard(self, x: ArrayLike) -> _Result:
+    def cumhazard(self, x: ArrayLike) -> Result:
         """Cumulative hazard, -log S."""
         return softplus(self._forward(x)[0])
 
     @_quiet
-    def loghazard(self, x: ArrayLike) -> _Result:
+    def loghazard(self, x: ArrayLike) -> Result:
         """Logarithm of the hazard."""
         z, log_slope = self._forward(x)
         logs = np.where(z == -np.inf, z, log_slope - softplus(-z))
         return self._with_limit(self._with_limit(logs, x, -1), x, 1)[()]
 
     @_quiet
-    def hazard(self, x: ArrayLike) -> _Result:
+    def hazard(self, x: ArrayLike) -> Result:
         """Hazard f/S; at 0 and at infinity, its limit."""
         return np.exp(self.loghazard(x))
 
     @_quiet
-    def quantile_at_log_odds(self, z: np.ndarray) -> _Result:
+    def reversed_hazard(self, x: ArrayLike) -> Result:
+        """Reversed hazard f/F: infinite where the support begins, and NaN before."""
+        x, (z, log_slope) = floats(x), self._forward(x)
+        logs = np.where(z < 0, log_slope - softplus(z), self.logpdf(x) - self.logcdf(x))
+        low = support.ends(self.chain)[0]
+        return np.select([x > low, x == low], [np.exp(logs), np.inf], np.nan)[()]
+
+    @_quiet
+    def quantile_at_log_odds(self, z: np.ndarray) -> Result:
         """The x at which log(F/S) = z."""
         finite = np.isfinite(z)
         t = self.chain.inverse(np.where(finite, z, 0.0))
         return np.clip(np.exp(np.where(finite, t, z)), *support.ends(self.chain))
 
-    def ppf(self, q: ArrayLike) -> _Result:
+    def ppf(self, q: ArrayLike) -> Result:
         """Quantile: the x with F(x) = q."""
         return self.quantile_at_log_odds(special.logit(floats(q)))
 
-    def isf(self, q: ArrayLike) -> _Result:
+    def isf(self, q: ArrayLike) -> Result:
         """Quantile from the upper tail: the x with S(x) = q."""
         return self.quantile_at_log_odds(-special.logit(floats(q)))
 
-    def support(self) -> tuple[_Result, _Result]:
+    def support(self) -> tuple[Result, Result]:
         """The least and the greatest lifetime."""
         return self.ppf(np.zeros(self._shape)), self.ppf(np.ones(self._shape))
 
-    def interval(self, confidence: ArrayLike) -> tuple[_Result, _Result]:
+    def interval(self, confidence: ArrayLike) -> tuple[Result, Result]:
         """The range that holds this probability, with equal tails outside it."""
         share = floats(confidence)
         if np.any((share < 0) | (share > 1)):
@@ -199,7 +206,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
 
     def rvs(
         self, size: int | tuple[int, ...] | None = None, random_state: Any = None
-    ) -> _Result:
+    ) -> Result:
         """Random lifetimes.
 
         `random_state` is a seed, or NumPy's `Generator` or `RandomState`. Without
@@ -212,84 +219,11 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
             raise ValueError(f"size {size} does not hold parameters of {self._shape}")
         return self.quantile_at_log_odds(z)
 
-    @_quiet
-    def _each(self, function: Callable[..., float], *arguments: ArrayLike) -> _Result:
-        """Apply a function of one chain and numbers over everything that broadcasts."""
-
-        def single(*values: float) -> float:
-            if np.isnan(values).any():
-                return np.nan
-            params = dict(zip(self._params, values[len(arguments) :], strict=True))
-            return function(self._family.chain(params), *values[: len(arguments)])
-
-        inputs = np.broadcast(*map(floats, arguments), *self._params.values())
-        return np.reshape([single(*values) for values in inputs], inputs.shape)[()]
-
-    def moment(self, order: ArrayLike) -> _Result:
-        """Raw moment E[X^order], for any real order."""
-        return self._each(expectation.moment, order)
-
-    @_quiet
-    def central_moment(self, order: ArrayLike) -> _Result:
-        """Central moment E[(X - mean)^order], for a whole order."""
-        if np.any(floats(order) % 1):
-            raise ValueError(f"order must be a whole number, got {order!r}")
-        return self._each(expectation.central_moment, _not_negative(order))
-
-    def incomplete_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
-        """The integral of x^order f(x) from 0 to t."""
-        return self._each(expectation.incomplete_moment, order, t)
-
-    def residual_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
-        """Moment of the residual life, E[(X - t)^order | X > t]."""
-        return self._each(expectation.distance_moment, _not_negative(order), t, 1)
-
-    def inactivity_moment(self, order: ArrayLike, t: ArrayLike) -> _Result:
-        """Moment of the reversed residual life, E[(t - X)^order | X <= t]."""
-        return self._each(expectation.distance_moment, _not_negative(order), t, -1)
-
-    def mean_residual_life(self, t: ArrayLike) -> _Result:
-        """E[X - t | X > t]."""
-        return self.residual_moment(1, t)
-
-    def mean_inactivity_time(self, t: ArrayLike) -> _Result:
-        """E[t - X | X <= t]."""
-        return self.inactivity_moment(1, t)
-
-    def mgf(self, s: ArrayLike) -> _Result:
-        """Moment generating function E[exp(s X)]."""
-        return self._each(expectation.mgf, s)
-
-    def mean(self) -> _Result:
-        """Mean."""
-        return self.moment(1)
-
-    def var(self) -> _Result:
-        """Variance."""
-        return self.central_moment(2)
-
-    def std(self) -> _Result:
-        """Standard deviation."""
-        return self._each(expectation.std)
-
-    def skewness(self) -> _Result:
-        """Third standardised moment."""
-        return self._each(expectation.standardised_moment, 3)
-
-    def kurtosis(self) -> _Result:
-        """Fourth standardised moment: 3, not 0, for a normal shape."""
-        return self._each(expectation.standardised_moment, 4)
-
-    def stats(self, moments: str = "mv") -> _Result:
-        """Those of the mean, variance, skewness and kurtosis named from "mvsk".
-
-        As in SciPy they come in that order, and the kurtosis is the excess over 3.
-        """
-        if not set(moments) <= set("mvsk"):
-            raise ValueError(f"moments must be letters of 'mvsk', got {moments!r}")
-        ways = self.mean, self.var, self.skewness, lambda: self.kurtosis() - 3
-        found = [way() for key, way in zip("mvsk", ways, strict=True) if key in moments]
-        return found[0] if len(found) == 1 else tuple(found)
+    def chains(self) -> np.ndarray:
+        """An array with the chain of each set of values that the parameters hold."""
+        sets = np.broadcast(*self._params.values())
+        named = (dict(zip(self._params, values, strict=True)) for values in sets)
+        return np.reshape(np.array(list(map(self._family.chain, named))), self._shape)
 
     @_quiet
     def expect(
@@ -299,7 +233,7 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         ub: float | None = None,
         conditional: bool = False,
         **kwds: Any,
-    ) -> _Result:
+    ) -> Result:
         """The integral of func(x) f(x) from `lb` to `ub`; by default, the mean.
 
         `conditional` divides it by the probability of that range. Other keywords
@@ -316,11 +250,11 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
             func or float, self.quantile_at_log_odds, low, high, conditional, kwds
         )
 
-    def median(self) -> _Result:
+    def median(self) -> Result:
         """Median."""
         return self.ppf(0.5)
 
-    def mode(self) -> _Result:
+    def mode(self) -> Result:
         """Where the density is highest, which may be 0.
 
         A pole at 0 is ignored if it passes the peak only below the 1e-12 quantile.
@@ -328,13 +262,13 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
         return self._each(expectation.mode)
 
     @_quiet
-    def bowley_skewness(self) -> _Result:
+    def bowley_skewness(self) -> Result:
         """Skewness from the quartiles."""
         low, middle, high = (self.ppf(q) for q in (0.25, 0.5, 0.75))
         return (high + low - 2 * middle) / (high - low)
 
     @_quiet
-    def moors_kurtosis(self) -> _Result:
+    def moors_kurtosis(self) -> Result:
         """Kurtosis from the octiles."""
         e = {i: self.ppf(i / 8) for i in (1, 2, 3, 5, 6, 7)}
         return (e[7] - e[5] + e[3] - e[1]) / (e[6] - e[2])
@@ -358,9 +292,3 @@ class Distribution(Stored, Generic[_Family], kind="distribution"):
     def _repr_html_(self) -> str:
         title, listing = escape(self._family.title), escape(self._listing())
         return f"<p><strong>{title}</strong> distribution: {listing}</p>"
-
-
-def _not_negative(order: ArrayLike) -> ArrayLike:
-    if np.any(np.asarray(order) < 0):
-        raise ValueError(f"order must not be negative, got {order!r}")
-    return order

@@ -10,6 +10,8 @@ from lifedist.distributions.chain import Chain
 from lifedist.distributions.special import log_logistic_density, log_softplus, softplus
 
 _NEGLIGIBLE = 23  # a term this far below the largest, in logarithms, is 1e-10 of it
+FAR = 1e15  # the log x at which a tail has its limiting form
+SAME_POWER = 1 - 1e-12  # a ratio of powers that differs from 1 only by rounding
 
 
 def tail_index(chain: Chain, side: int) -> np.ndarray:
@@ -18,7 +20,7 @@ def tail_index(chain: Chain, side: int) -> np.ndarray:
     It is the limit of dz/dt. The chain works in t = log x, so it can be evaluated
     at t = 1e15, far beyond any x that a double holds.
     """
-    return np.exp(chain.forward(np.asarray(side * 1e15))[1])
+    return np.exp(chain.forward(np.asarray(side * FAR))[1])
 
 
 def log_hazard(chain: Chain, t: np.ndarray) -> np.ndarray:
@@ -29,7 +31,7 @@ def log_hazard(chain: Chain, t: np.ndarray) -> np.ndarray:
 def log_hazard_limit(chain: Chain, side: int) -> np.ndarray:
     """The limit of the log hazard at x = 0 (side -1) or at infinity (side 1)."""
     near, far, farthest = (
-        log_hazard(chain, np.asarray(side * t)) for t in (1e3, 1e5, 1e15)
+        log_hazard(chain, np.asarray(side * t)) for t in (1e3, 1e5, FAR)
     )
     # A power of x shows at the farthest point. Without one, rounding spoils that
     # point, and the nearer ones tell a power of log x from a constant.
@@ -52,7 +54,7 @@ def _without_lost_tails(
     return y[first : last + 1], log_terms[first : last + 1]
 
 
-def _log_mean(log_function: Callable[[np.ndarray], np.ndarray]) -> float:
+def log_mean(log_function: Callable[[np.ndarray], np.ndarray]) -> float:
     """log E[function(W)] for a standard logistic W.
 
     With w = sinh(y) the integrand decays doubly exponentially and is smooth, so
@@ -105,17 +107,17 @@ def log_expectation(
         ahead = log_inside - softplus(w)
         return log_function(chain.inverse(side * (behind - ahead)))
 
-    return _log_mean(at_log_odds)
+    return log_mean(at_log_odds)
 
 
-def _diverges(chain: Chain, order: float) -> bool:
+def diverges(chain: Chain, order: float) -> bool:
     if order == 0:
         return False
-    return bool(abs(order) >= tail_index(chain, 1 if order > 0 else -1) * (1 - 1e-12))
+    return bool(abs(order) >= tail_index(chain, 1 if order > 0 else -1) * SAME_POWER)
 
 
 def moment(chain: Chain, order: float) -> float:
-    if _diverges(chain, order):
+    if diverges(chain, order):
         return np.inf
     return np.exp(log_expectation(chain, lambda t: order * t))
 
@@ -126,11 +128,11 @@ def incomplete_moment(chain: Chain, order: float, x: float) -> float:
     z = np.inf if x == np.inf else float(chain.forward(np.log(x))[0])
     if z == np.inf:
         return moment(chain, order)
-    if order < 0 and _diverges(chain, order):
+    if order < 0 and diverges(chain, order):
         return np.inf
     if z < -1e6:
         return 0.0
-    if z > 1e4 and not _diverges(chain, order):
+    if z > 1e4 and not diverges(chain, order):
         return moment(chain, order)
     return np.exp(log_expectation(chain, lambda t: order * t, -1, z) - softplus(-z))
 
@@ -139,7 +141,7 @@ def distance_moment(chain: Chain, order: float, x: float, side: int) -> float:
     """E[|X - x| ** order], given X > x (side 1) or X <= x (side -1)."""
     if order == 0:
         return 1.0
-    if side > 0 and _diverges(chain, order):
+    if side > 0 and diverges(chain, order):
         return np.inf
     if x == -np.inf:
         return np.inf if side > 0 else np.nan
@@ -173,7 +175,7 @@ def _log_distance_moment(chain: Chain, order: float, log_x: float, side: int) ->
 
     # In a steep tail t - log x cancels, but there the slope barely changes.
     if side * z > 1e9 or (side * z > 40 and log_slope > 7 and abs(growth) < 1e-5):
-        return _log_mean(log_distance_from_slope)
+        return log_mean(log_distance_from_slope)
     return log_expectation(chain, log_distance, side, float(z))
 
 
@@ -181,17 +183,34 @@ def _log_central_moment(chain: Chain, order: float) -> tuple[float, float]:
     """The logarithm of a central moment's size, and its sign."""
     if order == 0:
         return 0.0, 1.0
-    if _diverges(chain, 1):
+    if diverges(chain, 1):
         return np.inf, np.nan if order % 2 else 1.0
     if order == 1:
         return -np.inf, 1.0
-    if _diverges(chain, order):
+    if diverges(chain, order):
         return np.inf, 1.0
-    log_mean = log_expectation(chain, lambda t: t)
-    z = chain.forward(np.asarray(log_mean))[0]
-    above = _log_distance_moment(chain, order, log_mean, 1) - softplus(z)
-    below = _log_distance_moment(chain, order, log_mean, -1) - softplus(-z)
-    return special.logsumexp([above, below], b=[1, (-1) ** order], return_sign=True)
+    halves = _log_halves(chain, order, log_expectation(chain, lambda t: t))
+    return special.logsumexp(halves, b=[1, (-1) ** order], return_sign=True)
+
+
+def _log_halves(chain: Chain, order: float, centre: float) -> list[float]:
+    """log E[|X - x| ** order], from above and from below x = exp(centre)."""
+    z = chain.forward(np.asarray(centre))[0]
+    above = _log_distance_moment(chain, order, centre, 1) - softplus(z)
+    below = _log_distance_moment(chain, order, centre, -1) - softplus(-z)
+    return [above, below]
+
+
+def deviation_from_mean(chain: Chain) -> float:
+    if diverges(chain, 1):
+        return np.inf
+    return np.exp(_log_halves(chain, 1, log_expectation(chain, lambda t: t))).sum()
+
+
+def deviation_from_median(chain: Chain) -> float:
+    if diverges(chain, 1):
+        return np.inf
+    return np.exp(_log_halves(chain, 1, float(chain.inverse(np.zeros(()))))).sum()
 
 
 def central_moment(chain: Chain, order: float) -> float:

@@ -66,6 +66,11 @@ def ends(chain: Chain) -> tuple[float, float]:
     return (first.low, first.high) if isinstance(first, _Opening) else POSITIVE
 
 
+def opened(chain: Chain) -> Chain:
+    """The steps after the opening, which start from its image in place of log x."""
+    return chain if ends(chain) == POSITIVE else Chain(chain.steps[1:])
+
+
 def forward_from(chain: Chain, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`chain.forward(log x)`, with the digits near an end that log x would lose."""
     low, high = ends(chain)
@@ -80,7 +85,7 @@ def with_end_densities(chain: Chain, x: np.ndarray, logs: np.ndarray) -> np.ndar
     low, high = ends(chain)
 
     def near_end(v: float) -> np.ndarray:
-        z, log_slope = Chain(chain.steps[1:]).forward(np.asarray(v))
+        z, log_slope = opened(chain).forward(np.asarray(v))
         log_distance = (np.log(high - low) if high < np.inf else 0) - abs(v)
         return log_slope + log_logistic_density(z) - log_distance
 
