@@ -1,12 +1,19 @@
 """Information criteria, and the expected information of a distribution."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from lifedist.distributions.distribution import Distribution
-from lifedist.distributions.special import log_logistic_density
+from lifedist.distributions.reliability import panel_edges
+from lifedist.distributions.special import expit, log_logistic_density
 from lifedist.search.coordinates import point_of, slopes
 from lifedist.search.criterion import kernel
+
+_REACH = 5  # in asinh of the log-odds: out to 74 on either side
+_PANELS, _NODES = 160, 8  # of Gauss's rule, for each distribution that is involved
+_NEGLIGIBLE = 1e-7  # a share of the probability; times a squared score, still small
 
 
 def criteria(llf: float, k: int, n: int) -> dict[str, float]:
@@ -41,14 +48,50 @@ def expected_information(dist: Distribution) -> pd.DataFrame:
     rate  0.25
     """
     dist.require_single("the expected information")
-    family = dist.family
-    # The trapezoidal rule in y = asinh(z), out to log-odds of 74 on either side.
-    y, step = np.linspace(-5, 5, 2561, retstep=True)
+    # The trapezoidal rule in y = asinh(z).
+    y, step = np.linspace(-_REACH, _REACH, 2561, retstep=True)
     z = np.sinh(y)
-    t = dist.chain.inverse(z)
-    gradient = kernel(family, "exact", 1)(*point_of(family, dist.params), t)[1:]
-    score = np.array(np.broadcast_arrays(t, *gradient)[1:]).T
-    score /= slopes(family, np.array(list(dist.params.values())))
     weights = np.exp(log_logistic_density(z)) * np.cosh(y) * step
-    names = list(family.param_names)
-    return pd.DataFrame((score.T * weights) @ score, index=names, columns=names)
+    information = _mean_square(_score(dist, "exact", z), weights)
+    names = list(dist.family.param_names)
+    return pd.DataFrame(information, index=names, columns=names)
+
+
+@np.errstate(all="ignore")
+def censored_information(
+    dist: Distribution, end: float, limits: Sequence[Distribution]
+) -> np.ndarray:
+    """Fisher information of a unit watched until `end` or any of some random limits.
+
+    The likelihood is a product of hazards, so this is the mean square of the score of
+    the log hazard, with each lifetime weighted by the chance that it is seen.
+    """
+    grid = np.sinh(np.linspace(-_REACH, _REACH, _PANELS + 1))
+    edges = panel_edges(dist.chain, [limit.chain for limit in limits], grid)
+    edges = np.unique(np.minimum(edges, max(dist.log_odds(end), edges[0])))
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    half = np.diff(edges)[:, None] / 2
+    z = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    weights = (half * weights).ravel() * np.exp(log_logistic_density(z))
+    t = dist.chain.inverse(z)
+    for limit in limits:
+        # A quantile that cannot be found keeps its weight, and counts as lost.
+        weights *= np.nan_to_num(expit(-limit.chain.forward(t)[0]), nan=1.0)
+    return _mean_square(_score(dist, "exact", z) - _score(dist, "right", z), weights)
+
+
+def _score(dist: Distribution, kind: str, z: np.ndarray) -> np.ndarray:
+    """The gradients (points, k) of one kind of likelihood term, at the log-odds z."""
+    family, t = dist.family, dist.chain.inverse(z)
+    gradient = kernel(family, kind, 1)(*point_of(family, dist.params), t)[1:]
+    score = np.array(np.broadcast_arrays(t, *gradient)[1:]).T
+    score[np.isinf(dist.chain.forward(t)[0])] = np.nan  # x has rounded to an end
+    return score / slopes(family, np.array(list(dist.params.values())))
+
+
+def _mean_square(score: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weighted sum of outer products; NaN if lost scores carry real weight."""
+    lost = ~np.isfinite(score).all(axis=1)
+    if weights[lost].sum() <= _NEGLIGIBLE * weights.sum():
+        score = np.where(lost[:, None], 0.0, score)
+    return (score.T * weights) @ score

@@ -12,7 +12,8 @@ from scipy import special
 from lifedist.distributions.conventions import random_generator
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
-from lifedist.inference.information import expected_information
+from lifedist.inference.censoring import Censoring
+from lifedist.inference.information import censored_information, expected_information
 from lifedist.inference.intervals import checked_alpha
 from lifedist.inference.parallel import pieces, replicate, require_count, run
 from lifedist.lookup import look_up
@@ -108,18 +109,21 @@ def _study_piece(
     dist: Distribution,
     estimator: Estimator,
     effort: Effort,
-    n: int,
+    plan: Censoring,
     rng: np.random.Generator,
     count: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
+    n = plan.n
     blocks = np.array_split(range(count), min(count, 1 + count * n // _DRAWN_TOGETHER))
     values = np.vstack([dist.rvs((len(block), n), rng) for block in blocks])
-    if not np.all((values > 0) & (values < np.inf)):
-        raise ValueError(f"{dist} gives lifetimes that a double cannot hold")
-    rows = Rows.complete(values)
+    rows = plan.observe(values, rng)
+    if not np.all((rows.lower > 0) & (rows.lower < np.inf)):
+        source = dist if plan.withdrawal is None else f"{dist} or {plan.withdrawal}"
+        raise ValueError(f"{source} gives lifetimes that a double cannot hold")
     batch, start = estimator.batch(rows), dist.params if effort == "local" else None
     fits = estimator.fit_each(rows, effort, start, batch)
-    return fits.params, _standard_errors(estimator, batch, fits), fits.status
+    errors = _standard_errors(estimator, batch, fits)
+    return fits.params, errors, fits.status, rows.failures
 
 
 def _average(values: np.ndarray) -> tuple[float, float]:
@@ -153,12 +157,21 @@ def _summarise(
     }
 
 
-def _cramer_rao(dist: Distribution, estimator: Estimator) -> np.ndarray:
-    if estimator.redundant:
+def _cramer_rao(
+    dist: Distribution, estimator: Estimator, plan: Censoring
+) -> np.ndarray:
+    """The bound on the variance of each free parameter, under this plan."""
+    limits = plan.random_limits(dist)
+    if limits is None:
+        return np.full(estimator.n_free, np.nan)
+    if plan.end == np.inf and not limits:
+        information = expected_information(dist).to_numpy()
+    else:
+        information = censored_information(dist, plan.end, limits)
+    if estimator.redundant or not information.any():
         return np.full(estimator.n_free, np.inf)
     free = estimator.free
-    information = expected_information(dist).to_numpy()[np.ix_(free, free)]
-    return np.diag(np.linalg.inv(information))
+    return np.diag(np.linalg.inv(information[np.ix_(free, free)])) / plan.n
 
 
 def simulate(
@@ -171,9 +184,12 @@ def simulate(
     method: str = "mle",
     fixed: Mapping[str, float] | None = None,
     alpha: float = 0.05,
+    censor_at: float | None = None,
+    censor_after: int | float | None = None,
+    censor_by: Distribution | None = None,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """Draw complete samples from a distribution, refit them, and summarise.
+    """Draw samples from a distribution, refit them, and summarise.
 
     Parameters
     ----------
@@ -184,6 +200,15 @@ def simulate(
         As for `fit`. One seed gives every method the same samples.
     alpha
         One minus the level of the Wald intervals whose coverage is measured.
+    censor_at
+        Type I censoring: the time at which the test stops.
+    censor_after
+        Type II censoring: the number of failures at which it stops, or a share of
+        the units between 0 and 1, which is rounded up for each size.
+    censor_by
+        Random censoring: the distribution of the time at which each unit is
+        withdrawn. Of several limits the first to arrive counts. One seed gives
+        every plan the same lifetimes.
 
     Returns
     -------
@@ -193,7 +218,9 @@ def simulate(
         `mse_interior` over interior fits alone; `coverage`, in which a fit
         without an interval is a miss (NaN unless `method` is "mle"); Monte Carlo
         errors in the `_se` columns; the bound `cramer_rao`; the numbers of
-        `boundary`, `unidentified` and `failed` fits; and `start`.
+        `boundary`, `unidentified` and `failed` fits; and `start`. A censored study
+        adds `censored`, the mean share of such units. Its `cramer_rao` is that of
+        its plan at each size, or NaN if `censor_after` and `censor_by` both act.
 
     Examples
     --------
@@ -201,6 +228,9 @@ def simulate(
     >>> study = ld.simulate(ld.family("exponential")(rate=2), sizes=[20, 80])
     >>> study["cramer_rao"].round(3).tolist()
     [0.2, 0.05]
+    >>> study = ld.simulate(ld.family("exponential")(rate=2), 20, censor_after=10)
+    >>> study[["cramer_rao", "censored"]].round(3).to_numpy().tolist()
+    [[0.4, 0.5]]
     """
     dist.require_single("a simulation")
     estimator = Estimator.checked(dist.family, fixed, method)
@@ -209,18 +239,25 @@ def simulate(
     lengths = [require_count(n, "each size") for n in np.atleast_1d(sizes).tolist()]
     if not lengths or len(set(lengths)) < len(lengths):
         raise ValueError(f"sizes must list one or more different sizes, got {sizes}")
-    bounds = _cramer_rao(dist, estimator)
+    limits = censor_at, censor_after, censor_by
+    plans = [Censoring.checked(n, *limits) for n in lengths]
+    censored = any(limit is not None for limit in limits)
+    if censored and method != "mle":
+        raise ValueError(f'method "{method}" needs complete samples; use "mle"')
     streams = random_generator(seed).spawn(len(lengths))
     lines = {}
-    for n, rng in zip(lengths, streams, strict=True):
-        work = partial(_study_piece, dist, estimator, effort, n)
-        params, errors, status = replicate(work, replicates, n, rng, n_jobs, f"n = {n}")
+    for n, plan, rng in zip(lengths, plans, streams, strict=True):
+        work = partial(_study_piece, dist, estimator, effort, plan)
+        found = replicate(work, replicates, n, rng, n_jobs, f"n = {n}")
+        params, errors, status, failures = found
+        bounds = _cramer_rao(dist, estimator, plan)
         kinds = ("boundary", "unidentified", "failed")
         counts = {kind: int(np.sum(status == kind)) for kind in kinds}
+        share = {"censored": 1 - failures.mean() / n} if censored else {}
         for i, bound in zip(np.flatnonzero(estimator.free), bounds, strict=True):
             name = dist.family.param_names[i]
             half_width = critical * errors[:, i] if method == "mle" else None
             line = _summarise(dist.params[name], params[:, i], half_width, status)
-            lines[n, name] = line | {"cramer_rao": bound / n} | counts
+            lines[n, name] = line | {"cramer_rao": bound} | share | counts
     table = pd.DataFrame.from_dict(lines, orient="index").assign(start=start)
     return table.rename_axis(["n", "parameter"])
