@@ -14,6 +14,7 @@ from .distributions.distribution import Distribution as Distribution
 from .distributions.family import Family as Family
 from .distributions.family import compose as compose
 from .distributions.parameters import Parameter as Parameter
+from .distributions.reliability import stress_strength as stress_strength
 from .inference.comparison import compare as compare
 from .inference.hypotheses import gof as gof
 from .inference.hypotheses import gof_statistics as gof_statistics
