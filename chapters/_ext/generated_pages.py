@@ -5,6 +5,7 @@ In an appendix, the line ``% generate: NAME`` gives way to the Markdown of
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from types import ModuleType
 from typing import Any
@@ -13,6 +14,12 @@ import sympy
 from sphinx.application import Sphinx
 
 import lifedist as ld
+from lifedist.distributions.symbolic.algebra import size
+from lifedist.distributions.symbolic.formulas import own_cdf
+from lifedist.distributions.symbolic.printing import latex
+
+# A name, and what it stands for.
+Equation = tuple[str, sympy.Expr]
 
 # The same distribution in scipy.stats, and its CDF in R. The tests run the first.
 EQUIVALENTS = {
@@ -44,57 +51,36 @@ EQUIVALENTS = {
     "birnbaum_saunders": ("fatiguelife(shape, scale=scale)", ""),
     "inverse_gaussian": ("invgauss(mu/lam, scale=lam)", ""),
 }
-# A word in upright type, a command or a letter.
-_TOKEN = re.compile(r"\\mathrm\{\w+\}|\\[a-zA-Z]+|[a-zA-Z]")
+# A part of a formula this large is given a name if it occurs twice.
+_WORTH_NAMING = 12
 _RANGES = {"real": "any real", "log_time": "any real", "signed_unit": "from −1 to 1"}
 
 
-def symbol(name: str) -> str:
-    """A parameter's name in TeX, as the components' formulas write it."""
-    tex = sympy.latex(sympy.Symbol("lambda" if name == "lam" else name))
-    return tex if len(name) == 1 or tex[0] == "\\" else rf"\mathrm{{{name}}}"
+def _symbol(name: str) -> str:
+    return latex(sympy.Symbol(name))
 
 
-def _supplied(source: ld.Link | float) -> sympy.Expr:
-    """What a family puts in the place of a component's argument."""
-    if not isinstance(source, ld.Link):
-        return sympy.nsimplify(source)
-    parameter = sympy.Symbol(symbol(source.name), positive=True)
-    return sympy.nsimplify(source.factor) * parameter ** sympy.nsimplify(source.power)
+def _equations(component: ld.Component, inner: str, name: str) -> list[Equation]:
+    """A component's CDF, after the definition of any long part that it repeats."""
+    cdf = own_cdf(component, inner)
+    counts = Counter(sympy.preorder_traversal(cdf))
+    repeated = max((part for part in counts if counts[part] > 1), key=size, default=cdf)
+    if counts[repeated] == 1 or size(repeated) < _WORTH_NAMING:
+        return [(name, cdf)]
+    return [("y", repeated), (name, cdf.xreplace({repeated: sympy.Symbol("y")}))]
 
 
-def _in_own_terms(component: ld.Component, inner: str) -> str:
-    """A component's formula with a family's parameters, and `inner` for G."""
-    values = {symbol(a): _supplied(s) for a, s in component.sources().items()}
-    formula, swaps = component.formula, {"G": inner}
-    if component.name == "rayleigh" and not values[r"\sigma"].is_Symbol:
-        exponent = sympy.Symbol("x") ** 2 / (2 * values[r"\sigma"] ** 2)
-        return f"1 - e^{{-{sympy.latex(exponent, fold_short_frac=True)}}}"
-    for argument, value in values.items():
-        if (-value).is_Symbol and formula.count(argument) == formula.count(
-            f"-{argument}"
-        ):
-            formula, value = formula.replace(f"-{argument}", argument), -value
-        tex = sympy.latex(value)
-        swaps[argument] = f"{{{tex}}}" if value.is_Atom else f"({tex})"
-    formula = _TOKEN.sub(lambda token: swaps.get(token[0], token[0]), formula)
-    return formula.replace("{1} G", "G")
-
-
-def layers(family: ld.Family) -> list[tuple[str, str]]:
+def layers(family: ld.Family) -> list[Equation]:
     """The two sides of each equation on the way from x to the CDF."""
     count = len(family.components) - 1
     names = ["G"] if count == 1 else [f"G_{i + 1}" for i in range(count)]
-    found = []
-    for component, inner, name in zip(
-        family.components, ["", *names], [*names, "F"], strict=True
-    ):
-        formula, *clauses = _in_own_terms(component, inner).split(r",\quad ")
-        for clause in clauses:
-            left, _, right = clause.partition(" = ")
-            found.append((left, right))
-        found.append((name, formula))
-    return found
+    return [
+        equation
+        for component, inner, name in zip(
+            family.components, ["x", *names], [*names, "F"], strict=True
+        )
+        for equation in _equations(component, inner, name)
+    ]
 
 
 def _parameters(owner: ld.Family | ld.Component) -> str:
@@ -114,11 +100,13 @@ def _entry(family: ld.Family) -> Iterator[str]:
     yield f"`{family.name}`, with {_parameters(family)}."
     if len(family.components) > 1:
         yield f"Its chain is {chain}."
-    lines = r" \\[2pt] ".join(f"{left} &= {right}" for left, right in layers(family))
+    lines = r" \\[2pt] ".join(
+        f"{left} &= {latex(right)}" for left, right in layers(family)
+    )
     yield f"\n$$\n\\begin{{aligned}} {lines} \\end{{aligned}}\n$$\n"
     for name, route in family.limits.items():
         moves = ", ".join(
-            rf"${symbol(n)} \to {sympy.latex(sympy.nsimplify(end))}$"
+            rf"${_symbol(n)} \to {sympy.latex(sympy.nsimplify(end))}$"
             for n, end in route.items()
         )
         yield f"- It tends to `{name}` as {moves}."
@@ -141,11 +129,13 @@ def _families(composed: bool) -> Iterator[str]:
 def _generators() -> Iterator[str]:
     yield "| Name and parameters | $F$ | Leaves $G$ as it is at |\n| --- | --- | --- |"
     for generator in _components(ld.generators):
-        lines = [rf"$\displaystyle {f}$" for f in generator.formula.split(r",\quad ")]
+        *named, (_, cdf) = _equations(generator, "G", "F")
+        formulas = [latex(cdf), *(f"{name} = {latex(part)}" for name, part in named)]
+        lines = [rf"$\displaystyle {formula}$" for formula in formulas]
         neutral = {n: p.neutral for n, p in generator.parameters.items()}
         identity = "–"
         if None not in neutral.values() and _is_identity(generator, neutral):
-            identity = ", ".join(f"${symbol(n)} = {v:g}$" for n, v in neutral.items())
+            identity = ", ".join(f"${_symbol(n)} = {v:g}$" for n, v in neutral.items())
         yield (
             f"| `{generator.name}`<br>{_parameters(generator)} "
             f"| {',<br>'.join(lines)} | {identity} |"

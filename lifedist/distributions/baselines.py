@@ -19,45 +19,37 @@ _SCALE = Parameter(dimension=1)
 _RATE = Parameter(dimension=-1)
 
 
-@baseline(r"1 - e^{-\mathrm{rate}\,x}", rate=_RATE)
+@baseline(rate=_RATE)
 def exponential(rate: Value) -> list[Step]:
     return [shift(log(rate)), from_log_cumhazard]
 
 
-@baseline(r"1 - e^{-x^2/(2\sigma^2)}", sigma=_SCALE)
+@baseline(sigma=_SCALE)
 def rayleigh(sigma: Value) -> list[Step]:
     return [shift(-log(sigma) - log(2) / 2), stretch(2.0), from_log_cumhazard]
 
 
-@baseline(
-    r"1 - e^{-(x/\mathrm{scale})^\mathrm{shape}}",
-    shape=Parameter(neutral=1),
-    scale=_SCALE,
-)
+@baseline(shape=Parameter(neutral=1), scale=_SCALE)
 def weibull(shape: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), stretch(shape), from_log_cumhazard]
 
 
-@baseline(
-    r"\gamma(\mathrm{shape}, x/\mathrm{scale}) / \Gamma(\mathrm{shape})",
-    shape=Parameter(neutral=1, reach=30),
-    scale=_SCALE,
-)
+@baseline(shape=Parameter(neutral=1, reach=30), scale=_SCALE)
 def gamma(shape: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), special_steps.gamma(shape)]
 
 
-@baseline(r"\Phi\big((\log x - \mu)/\sigma\big)", mu=Parameter("log_time", dimension=1))
+@baseline(mu=Parameter("log_time", dimension=1))
 def lognormal(mu: Value, sigma: Value) -> list[Step]:
     return [shift(-mu), stretch(sigma**-1.0), special_steps.normal]
 
 
-@baseline(r"1 / \big(1 + (\mathrm{scale}/x)^\mathrm{shape}\big)", scale=_SCALE)
+@baseline(scale=_SCALE)
 def loglogistic(shape: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), stretch(shape)]
 
 
-@baseline(r"1 - \big(1 + \frac{\tau x}{1 + \tau}\big) e^{-\tau x}")
+@baseline()
 def lindley(tau: Value) -> list[Step]:
     return [shift(log(tau)), special_steps.mix_in_gamma(-log(tau)), from_log_cumhazard]
 
@@ -67,95 +59,64 @@ def _exponential_cumhazard(log_factor: Value) -> list[Step]:
     return [from_log_cumhazard, shift(log_factor), from_log_cumhazard]
 
 
-@baseline(
-    r"1 - \exp\big(\frac{\theta}{\alpha}(1 - e^{\alpha x})\big)",
-    alpha=_RATE,
-    theta=_RATE,
-)
+@baseline(alpha=_RATE, theta=_RATE)
 def gompertz(alpha: Value, theta: Value) -> list[Step]:
     return [shift(log(alpha)), *_exponential_cumhazard(log(theta) - log(alpha))]
 
 
-@baseline(r"1 - \exp\big(\beta(1 - e^{x^\alpha})\big)")
+@baseline()
 def chen(alpha: Value, beta: Value) -> list[Step]:
     return [stretch(alpha), *_exponential_cumhazard(log(beta))]
 
 
-@baseline(r"1 - \exp\big(1 - e^{(\lambda x)^\alpha}\big)", lam=_RATE)
+@baseline(lam=_RATE)
 def exponential_power(alpha: Value, lam: Value) -> list[Step]:
     return [shift(log(lam)), stretch(alpha), *_exponential_cumhazard(0.0)]
 
 
-@baseline(
-    r"1 - \exp\big(\lambda\alpha(1 - e^{(x/\alpha)^\beta})\big)",
-    alpha=_SCALE,
-    lam=_RATE,
-)
+@baseline(alpha=_SCALE, lam=_RATE)
 def weibull_extension(alpha: Value, beta: Value, lam: Value) -> list[Step]:
     level = log(lam) + log(alpha)
     return [shift(-log(alpha)), stretch(beta), *_exponential_cumhazard(level)]
 
 
-@baseline(r"e^{-(\alpha/x)^\beta}", alpha=_SCALE, beta=Parameter(neutral=2))
+@baseline(alpha=_SCALE, beta=Parameter(neutral=2))
 def inverse_weibull(alpha: Value, beta: Value) -> list[Step]:
     return [shift(-log(alpha)), stretch(beta), flip, from_log_cumhazard, flip]
 
 
-@baseline(r"e^{-(\alpha/x)^2}", alpha=_SCALE)
+@baseline(alpha=_SCALE)
 def inverse_rayleigh(alpha: Value) -> list[Step]:
     return [shift(-log(alpha)), stretch(2.0), flip, from_log_cumhazard, flip]
 
 
-@baseline(
-    r"1 - (1 + x/\mathrm{scale})^{-\mathrm{shape}}",
-    shape=Parameter(neutral=1),
-    scale=_SCALE,
-)
+@baseline(shape=Parameter(neutral=1), scale=_SCALE)
 def lomax(shape: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), *power_of_sf(shape)]
 
 
-@baseline(
-    r"1 - \big(1 + (x/\mathrm{scale})^c\big)^{-k}",
-    c=Parameter(neutral=1),
-    k=Parameter(neutral=1),
-    scale=_SCALE,
-)
+@baseline(c=Parameter(neutral=1), k=Parameter(neutral=1), scale=_SCALE)
 def burr_xii(c: Value, k: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), stretch(c), *power_of_sf(k)]
 
 
-@baseline(
-    r"\gamma\big(k, (x/\mathrm{scale})^\mathrm{shape}\big) / \Gamma(k)",
-    shape=Parameter(neutral=1),
-    scale=_SCALE,
-    k=Parameter(neutral=1, reach=20),
-)
+@baseline(shape=Parameter(neutral=1), scale=_SCALE, k=Parameter(neutral=1, reach=20))
 def generalized_gamma(shape: Value, scale: Value, k: Value) -> list[Step]:
     return [shift(-log(scale)), stretch(shape), special_steps.gamma(k)]
 
 
 # The unit of a is time to the power -b, which no fixed dimension can declare.
-@baseline(r"1 - \exp\big(-a x^b e^{\lambda x}\big)", lam=Parameter(neutral=0))
+@baseline(lam=Parameter(neutral=0))
 def modified_weibull(a: Value, b: Value, lam: Value) -> list[Step]:
     growth = special_steps.power_times_exponential(b, lam)
     return [growth, shift(log(a)), from_log_cumhazard]
 
 
-@baseline(
-    r"\Phi\big(\big((x/\mathrm{scale})^{1/2} - (\mathrm{scale}/x)^{1/2}\big)"
-    r" / \mathrm{shape}\big)",
-    scale=_SCALE,
-)
+@baseline(scale=_SCALE)
 def birnbaum_saunders(shape: Value, scale: Value) -> list[Step]:
     return [shift(-log(scale)), first_passage.birnbaum_saunders(shape)]
 
 
-@baseline(
-    r"\Phi\big((\lambda/x)^{1/2} (x/\mu - 1)\big)"
-    r" + e^{2\lambda/\mu} \Phi\big(-(\lambda/x)^{1/2} (x/\mu + 1)\big)",
-    mu=_SCALE,
-    lam=_SCALE,
-)
+@baseline(mu=_SCALE, lam=_SCALE)
 def inverse_gaussian(mu: Value, lam: Value) -> list[Step]:
     return [shift(-log(mu)), first_passage.inverse_gaussian(log(lam) - log(mu))]

@@ -14,6 +14,9 @@ from lifedist.distributions.support import POSITIVE
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 
+# The components declared here need no LaTeX: it is derived from their steps.
+_OURS = "lifedist.distributions."
+
 
 @dataclass(frozen=True, eq=False)
 class Definition:
@@ -93,7 +96,12 @@ class Component(Stored, kind="component"):
     @property
     def formula(self) -> str:
         """The LaTeX for a baseline's G(x), or for a generator's F in terms of G."""
-        return self.definition.formula
+        definition = self.definition
+        if definition.formula or not definition.build.__module__.startswith(_OURS):
+            return definition.formula
+        from lifedist.distributions.symbolic import formulas, printing
+
+        return printing.latex(formulas.own_cdf(Component(definition)))
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -178,7 +186,7 @@ def baseline(formula: str = "", /, **parameters: Parameter) -> _Decorator:
     Parameters
     ----------
     formula
-        The CDF in LaTeX, for display.
+        The CDF in LaTeX, for `Component.formula`. `Family.formula` reads the steps.
     **parameters
         A `Parameter` for each argument that is not a plain positive shape.
 

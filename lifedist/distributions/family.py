@@ -112,6 +112,35 @@ class Family(Stored, kind="family"):
         with np.errstate(all="ignore"):
             return Chain(step for c in self.components for step in c.steps(params))
 
+    def formula(self, kind: str = "cdf") -> Any:
+        """One of its functions as a SymPy expression in x and the parameters' names.
+
+        The symbols carry no assumptions, so they equal those of `sympy.symbols`.
+        A formula holds inside the support.
+
+        Parameters
+        ----------
+        kind
+            "cdf", "sf", "pdf", "hazard" or "logpdf"; or "score", for a dict with
+            the derivative of "logpdf" in each parameter.
+
+        Raises
+        ------
+        ValueError
+            If a step of a baseline or generator cannot be written in SymPy.
+
+        Examples
+        --------
+        >>> import lifedist as ld
+        >>> ld.family("gompertz").formula("hazard")
+        theta*exp(alpha*x)
+        >>> ld.family("exponential").formula("score")
+        {'rate': -x + 1/rate}
+        """
+        from lifedist.distributions.symbolic.formulas import Formulas
+
+        return Formulas(self.components, self.parameters).get(kind)
+
     def of_order_statistic(self, i: int, n: int) -> "Family":
         """The family of the i-th smallest of n lifetimes."""
         return replace(

@@ -49,7 +49,7 @@ def birnbaum_saunders(shape: Value) -> Step:
         v, log_slope = deviate(u)
         return log_normal_density(v) + log_slope
 
-    return Step(forward, inverse, log_density)
+    return Step(forward, inverse, log_density, closed_form=("birnbaum_saunders", shape))
 
 
 def inverse_gaussian(p: Value) -> Step:
@@ -58,6 +58,7 @@ def inverse_gaussian(p: Value) -> Step:
         lambda u: (_log_odds(u, p), _log_slope(u, p)),
         None,
         lambda u: (p - u) / 2 + log_normal_density(_deviates(u, p)[0]),
+        closed_form=("inverse_gaussian", p),
     )
 
 

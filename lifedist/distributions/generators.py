@@ -21,76 +21,68 @@ _POWER = Parameter(neutral=1)
 _INCOMPLETE_SHAPE = Parameter(neutral=1, reach=20)
 
 
-@generator(
-    r"\frac{1 - e^{-\lambda G}}{1 - e^{-\lambda}}", lam=Parameter("real", neutral=0)
-)
+@generator(lam=Parameter("real", neutral=0))
 def poisson(lam: Value) -> list[Step]:
     """The least (lam > 0) or greatest (lam < 0) of a Poisson number of lifetimes."""
     return [special_steps.poisson(lam)]
 
 
-@generator(r"G^a", a=_POWER)
+@generator(a=_POWER)
 def exponentiated(a: Value) -> list[Step]:
     return power_of_cdf(a)
 
 
-@generator(r"1 - (1 - G)^b", b=_POWER)
+@generator(b=_POWER)
 def proportional_hazards(b: Value) -> list[Step]:
     return power_of_sf(b)
 
 
-@generator(r"\frac{G}{G + a(1 - G)}", a=_POWER)
+@generator(a=_POWER)
 def marshall_olkin(a: Value) -> list[Step]:
     return [shift(-log(a))]
 
 
-@generator(r"\frac{G^c}{G^c + (1 - G)^c}", c=_POWER)
+@generator(c=_POWER)
 def odd_log_logistic(c: Value) -> list[Step]:
     return [stretch(c)]
 
 
-@generator(r"1 - (1 - G^a)^b", a=_POWER, b=_POWER)
+@generator(a=_POWER, b=_POWER)
 def kumaraswamy(a: Value, b: Value) -> list[Step]:
     return power_of_cdf(a) + power_of_sf(b)
 
 
-@generator(r"I_G(a, b)", a=_INCOMPLETE_SHAPE, b=_INCOMPLETE_SHAPE)
+@generator(a=_INCOMPLETE_SHAPE, b=_INCOMPLETE_SHAPE)
 def beta(a: Value, b: Value) -> list[Step]:
     return [special_steps.beta(a, b)]
 
 
-@generator(r"\gamma\big(a, -\log(1 - G)\big) / \Gamma(a)", a=_INCOMPLETE_SHAPE)
+@generator(a=_INCOMPLETE_SHAPE)
 def gamma(a: Value) -> list[Step]:
     return [to_log_cumhazard, special_steps.gamma(a)]
 
 
-@generator(r"1 - \exp\big(-a \big(\frac{G}{1 - G}\big)^b\big)")
+@generator()
 def weibull(a: Value, b: Value) -> list[Step]:
     return [stretch(b), shift(log(a)), from_log_cumhazard]
 
 
-@generator(r"(1 + a) G - a G^2", a=Parameter("signed_unit", neutral=0))
+@generator(a=Parameter("signed_unit", neutral=0))
 def transmuted(a: Value) -> list[Step]:
     return [special_steps.transmute(a)]
 
 
-@generator(r"\big(1 - (1 - G)^2\big)^a", a=_POWER)
+@generator(a=_POWER)
 def topp_leone(a: Value) -> list[Step]:
     return power_of_sf(2.0) + power_of_cdf(a)
 
 
-@generator(
-    r"\big(1 - \exp\big(-\big(\frac{G}{1 - G}\big)^2\big)\big)^\theta", theta=_POWER
-)
+@generator(theta=_POWER)
 def burr_x(theta: Value) -> list[Step]:
     return [stretch(2.0), from_log_cumhazard, *power_of_cdf(theta)]
 
 
-@generator(
-    r"1 - \big(1 + \frac{\beta y}{2 + \beta}\big) e^{-\beta y},"
-    r"\quad y = \big(\frac{G^\alpha}{1 - G^\alpha}\big)^\lambda",
-    alpha=_POWER,
-)
+@generator(alpha=_POWER)
 def power_garima(alpha: Value, beta: Value, lam: Value) -> list[Step]:
     return [
         *power_of_cdf(alpha),

@@ -45,7 +45,7 @@ def poisson(lam: Value) -> Step:
     def log_density(z: Value) -> Value:
         return log_logistic_density(z) - rate * expit(side * z) - whole
 
-    return Step(forward, inverse, log_density)
+    return Step(forward, inverse, log_density, closed_form=("poisson", lam))
 
 
 def transmute(a: Value) -> Step:
@@ -57,7 +57,7 @@ def transmute(a: Value) -> Step:
         lower, upper = np.logaddexp(log_cdf, early), np.logaddexp(log_sf, late)
         return z + (lower - upper), np.logaddexp(early, late) - lower - upper
 
-    return Step(forward)
+    return Step(forward, closed_form=("transmute", a))
 
 
 def mix_in_gamma(log_odds: Value) -> Step:
@@ -74,7 +74,7 @@ def mix_in_gamma(log_odds: Value) -> Step:
         log_ratio = np.log(rest + weight * log1p_deficit(v))
         return u + log_ratio, np.log(rest + weight * expit(v)) - log_ratio
 
-    return Step(forward)
+    return Step(forward, closed_form=("mix_in_gamma", log_odds))
 
 
 def power_times_exponential(b: Value, lam: Value) -> Step:
@@ -109,7 +109,9 @@ def normal_inverse(z: Value) -> Value:
 
 
 # From a standard normal variable to its log-odds.
-normal = Step(normal_forward, normal_inverse, log_normal_density)
+normal = Step(
+    normal_forward, normal_inverse, log_normal_density, closed_form=("normal",)
+)
 
 
 def gamma(a: Value) -> Step:
@@ -129,7 +131,7 @@ def gamma(a: Value) -> Step:
         slope = np.where(u > edge, u - np.log1p(series), slope)
         return z, np.where(a * u < -1e3 - 80 * a, log_a, slope)
 
-    return Step(forward, None, log_density)
+    return Step(forward, None, log_density, closed_form=("gamma", a))
 
 
 def beta(a: Value, b: Value) -> Step:
@@ -146,4 +148,4 @@ def beta(a: Value, b: Value) -> Step:
         slope = np.where(b * z > 1e3 + 80 * b, log_b, slope)
         return image, np.where(a * z < -1e3 - 80 * a, log_a, slope)
 
-    return Step(forward, None, log_density)
+    return Step(forward, None, log_density, closed_form=("beta", a, b))

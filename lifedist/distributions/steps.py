@@ -6,7 +6,7 @@ log F = -softplus(-z) and log S = -softplus(z).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -48,11 +48,15 @@ class Step:
     log_density
         Takes v and returns log(d expit(v')/dv). Optional: a short cut that
         speeds up fitting when the step is the last of its chain.
+    closed_form
+        For the package's own steps: the name and arguments of the formula that
+        `Family.formula` prints in place of `forward`.
     """
 
     forward: Callable[[Value], tuple[Value, Value]]
     inverse: Callable[[Value], Value] | None = None
     log_density: Callable[[Value], Value] | None = None
+    closed_form: tuple = field(default=(), compare=False, kw_only=True)
 
 
 def shift(amount: Value) -> Step:

@@ -8,41 +8,18 @@ from types import ModuleType
 import generated_pages
 import numpy as np
 import pytest
-from scipy import special, stats
+import sympy
+from scipy import stats
 
 import lifedist as ld
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
 PAGES = {path.stem: path.read_text("utf-8") for path in CHAPTERS.rglob("*.md")}
-FUNCTIONS = {
-    "exp": np.exp,
-    "log": np.log,
-    "Phi": special.ndtr,
-    "Gamma": special.gamma,
-    "gamma": lambda a, y: special.gammainc(a, y) * special.gamma(a),
-    "I": special.betainc,
-}
 GENERATED = [
     ld.compose("lognormal", g)
     for g in vars(ld.generators).values()
     if isinstance(g, ld.Component)
 ]
-
-
-def evaluate(tex, values):
-    """The value of a formula in the little TeX that the catalogue uses."""
-    text = re.sub(r"\\big|\\,", " ", tex).replace(r"\lambda", r"\lam")
-    text = re.sub(r"I_\{?(G(?:_\d)?)\}?\((.*)\)", r"I(\2, \1)", text)
-    text = re.sub(r"\\log x", r"\\log(x)", re.sub(r"\\mathrm\{(\w+)\}", r"\\\1 ", text))
-    for _ in range(text.count("{")):  # from the innermost braces outwards
-        text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text)
-        text = re.sub(r"(?<!frac)(?<!\})\{([^{}]*)\}", r"(\1)", text, count=1)
-    code, ends_a_factor = "", False
-    for token in re.findall(r"\\[a-zA-Z]+|G_\d|\d+|\S", text):
-        token = token.lstrip("\\").replace("^", "**")
-        code += "*" * (ends_a_factor and (token[0].isalnum() or token == "(")) + token
-        ends_a_factor = token == ")" or (token[0].isalnum() and token not in FUNCTIONS)
-    return eval(code, {"e": np.e, **FUNCTIONS, **values})
 
 
 def member(family):
@@ -57,8 +34,8 @@ def member(family):
 def test_printed_formula_is_the_cdf(family):
     dist, x = member(family)
     values = {"x": x, **dist.params}
-    for name, tex in generated_pages.layers(family):
-        values[name] = evaluate(tex, values)
+    for name, right in generated_pages.layers(family):
+        values[name] = sympy.lambdify(list(values), right)(*values.values())
     np.testing.assert_allclose(values["F"], dist.cdf(x), rtol=1e-8)
 
 
