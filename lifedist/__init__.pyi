@@ -23,6 +23,8 @@ from .inference.information import criteria as criteria
 from .inference.information import expected_information as expected_information
 from .inference.model import LifetimeModel as LifetimeModel
 from .inference.model import fit as fit
+from .inference.nonparametric import Turnbull as Turnbull
+from .inference.nonparametric import turnbull as turnbull
 from .inference.profile import Profile as Profile
 from .inference.result import FitResult as FitResult
 from .inference.simulation import fit_many as fit_many

@@ -234,7 +234,7 @@ def _plot(results: list[Any], path: str) -> None:
         ax = figure.subplots()
         try:
             ld.plots.survival(results, ax=ax)
-        except ValueError:  # intervals, for one, have no Kaplan-Meier estimate
+        except ValueError:  # late entry can leave nobody at risk
             ld.plots.curves(results, "sf", ax=ax)
             ax.set_title("Fit alone: this sample has no Kaplan-Meier estimate")
         figure.savefig(path, dpi=150)

@@ -29,6 +29,11 @@ def _as_written(label: str) -> str:
     return label
 
 
+def key_label(key: Any) -> str:
+    """The legend entry for a key of a user's mapping."""
+    return _as_written(str(key))
+
+
 def _listed(label: str) -> str:
     """A legend leaves out any label that starts with an underscore."""
     return " " + label if label.startswith("_") else label
@@ -61,7 +66,7 @@ def labelled(models: Any) -> list[tuple[str, Any]]:
                 f"not {type(model).__name__}. Observations go in data=."
             )
     if isinstance(models, Mapping):
-        labels = [_as_written(str(key)) for key in models]
+        labels = [key_label(key) for key in models]
     else:
         labels = list(map(_listed, _names(items)))
     return list(zip(labels, items, strict=True))

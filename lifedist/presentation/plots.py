@@ -7,7 +7,8 @@ legend labels to them. Only such a label may hold mathtext; titles, names and un
 text. ``data`` defaults to the sample that the results were fitted to. Right censoring,
 counts and late entry are drawn through the Kaplan-Meier estimate; with late entry, data
 and models alike are conditional on survival to the earliest entry. Left- and
-interval-censored samples are refused.
+interval-censored samples are drawn through Turnbull's estimate, and what
+``lifedist.turnbull`` returns may itself be the ``data``.
 
 ``STYLE`` holds the book's Matplotlib settings, for ``plt.style.use``.
 """
@@ -19,8 +20,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from lifedist.presentation.empirical import Array, Steps, kaplan_meier
-from lifedist.presentation.labels import distribution, labelled, quantity, symbol
+from lifedist.presentation.arguments import (
+    Data,
+    Lines,
+    as_data,
+    distributions,
+    models_and_data,
+    sample_of,
+)
+from lifedist.presentation.empirical import Array, Steps, steps_of
+from lifedist.presentation.labels import labelled, quantity, symbol
+from lifedist.presentation.probability import probability
 from lifedist.presentation.style import (
     COLOURS,
     DATA_COLOUR,
@@ -37,7 +47,6 @@ from lifedist.presentation.view import (
     show_up_to,
     spanning,
 )
-from lifedist.sample import Sample
 
 __all__ = [
     "COLOURS",
@@ -49,13 +58,12 @@ __all__ = [
     "histogram",
     "ks",
     "pp",
+    "probability",
     "profile",
     "qq",
     "survival",
     "ttt",
 ]
-
-_Lines = list[tuple[str, Any]]
 
 _KINDS = {
     "pdf": "density $f(x)$",
@@ -102,7 +110,7 @@ def curves(
     if kind not in _KINDS:
         raise ValueError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}.")
     pairs = labelled(models)
-    lines = _distributions(pairs, needed=True)
+    lines = distributions(pairs, needed=True)
     if x is None:
         # The second bound keeps a heavy tail from squeezing the rest into a corner.
         ends = [min(dist.isf(0.005), 3 * dist.isf(0.1)) for _, dist in lines]
@@ -140,7 +148,8 @@ def histogram(
     `bins` is as in `numpy.histogram`, but must cover every observation. A rule,
     such as "auto", gives at most 200 bins.
     """
-    lines, sample = _models_and_sample(models, data)
+    lines, data = models_and_data(models, data)
+    sample = sample_of(data)
     if not sample.is_complete:
         raise ValueError(
             "A histogram would misrepresent a sample with censoring or late entry. "
@@ -175,9 +184,9 @@ def histogram(
 
 def ecdf(models: Any = None, data: Any = None, *, ax: Axes | None = None) -> Axes:
     """Draw the empirical CDF with the models' CDFs."""
-    lines, sample = _models_and_sample(models, data)
-    steps = kaplan_meier(sample)
-    return _staircase(prepared(ax), lines, sample, steps, "cdf")
+    lines, data = models_and_data(models, data)
+    steps = steps_of(data)
+    return _staircase(prepared(ax), lines, data, steps, "cdf")
 
 
 def survival(
@@ -192,13 +201,16 @@ def survival(
     Ticks mark censoring times. The shading is the estimate's pointwise
     ``1 - alpha`` interval (Greenwood's variance on the log-log scale);
     ``alpha=None`` leaves it out.
+
+    Left or interval censoring gives Turnbull's estimate, which has no such interval.
+    It crosses a box wherever the data do not say when the failures came.
     """
-    lines, sample = _models_and_sample(models, data)
-    steps = kaplan_meier(sample)
-    band = None if alpha is None else (*steps.band(alpha), 100 * (1 - alpha))
+    lines, data = models_and_data(models, data)
+    steps = steps_of(data)
+    band = None if alpha is None else steps.band(alpha)
     ax = prepared(ax)
-    if band:
-        lower, upper, level = band
+    if alpha and band:
+        lower, upper = band
         ax.fill_between(
             np.repeat(np.r_[steps.times, steps.end], 2)[1:-1],
             np.repeat(lower, 2),
@@ -206,22 +218,22 @@ def survival(
             color=FILL_COLOUR,
             alpha=0.7,
             linewidth=0,
-            label=f"{level:g}% pointwise interval",
+            label=f"{100 * (1 - alpha):g}% pointwise interval",
         )
-    return _staircase(ax, lines, sample, steps, "sf")
+    return _staircase(ax, lines, data, steps, "sf")
 
 
 def ks(model: Any, data: Any = None, *, ax: Axes | None = None) -> Axes:
     """Mark the Kolmogorov-Smirnov distance: the widest gap between two CDFs.
 
     Under censoring it is the widest gap from the Kaplan-Meier estimate, up to the
-    last time observed.
+    last time observed, or from Turnbull's where that is determined.
     """
-    lines, sample = _models_and_sample(model, data, needed=True)
+    lines, data = models_and_data(model, data, needed=True)
     if len(lines) > 1:
         raise ValueError("A Kolmogorov-Smirnov plot takes one model at a time.")
-    steps = kaplan_meier(sample)
-    x = np.r_[steps.times, steps.times, steps.end]
+    steps = steps_of(data)
+    x = np.r_[steps.since, steps.times, steps.end]
     observed = 1 - np.r_[steps.before, steps.after, steps.after[-1]]
     fitted = 1 - _survival(lines[0][1], x, steps)
     i = np.argmax(abs(observed - fitted))
@@ -237,21 +249,23 @@ def ks(model: Any, data: Any = None, *, ax: Axes | None = None) -> Axes:
         zorder=3,
         label=f"widest gap, $D$ = {abs(observed[i] - fitted[i]):.4f}",
     )
-    return _staircase(ax, lines, sample, steps, "cdf")
+    return _staircase(ax, lines, data, steps, "cdf")
 
 
 def pp(models: Any, data: Any = None, *, ax: Axes | None = None) -> Axes:
     """Draw fitted against empirical probabilities, one point a distinct failure time.
 
     The empirical probability is the middle of the ECDF's step, (i - 1/2)/n if there
-    are no ties.
+    are no ties. Failures found at inspections give Turnbull's estimate at the end of
+    each of its intervals, unless it is 1 there.
     """
-    lines, sample = _models_and_sample(models, data, needed=True)
-    steps = kaplan_meier(sample)
+    lines, data = models_and_data(models, data, needed=True)
+    steps = steps_of(data)
+    times, observed = steps.positions()
     ax = prepared(ax)
     for (label, dist), marker in zip(lines, cycle(MARKERS)):
-        fitted = 1 - _survival(dist, steps.times, steps)
-        _points(ax, 1 - steps.middle, fitted, marker, label)
+        fitted = 1 - _survival(dist, times, steps)
+        _points(ax, 1 - observed, fitted, marker, label)
     reach = 1 - steps.after[-1]
     ax.plot([0, reach], [0, reach], zorder=1, **_GUIDE)
     return finish(ax, "empirical probability", "fitted probability")
@@ -259,13 +273,14 @@ def pp(models: Any, data: Any = None, *, ax: Axes | None = None) -> Axes:
 
 def qq(models: Any, data: Any = None, *, ax: Axes | None = None) -> Axes:
     """Draw the failure times against fitted quantiles, at the positions of `pp`."""
-    lines, sample = _models_and_sample(models, data, needed=True)
-    steps = kaplan_meier(sample)
+    lines, data = models_and_data(models, data, needed=True)
+    steps = steps_of(data)
+    times, observed = steps.positions()
     ax = prepared(ax)
     for (label, dist), marker in zip(lines, cycle(MARKERS)):
-        fitted = dist.isf(steps.middle * dist.sf(steps.start))
-        _points(ax, fitted, steps.times, marker, label)
-    ax.plot(steps.times[[0, -1]], steps.times[[0, -1]], zorder=1, **_GUIDE)
+        _points(ax, dist.isf(observed * dist.sf(steps.start)), times, marker, label)
+    ax.plot(times[[0, -1]], times[[0, -1]], zorder=1, **_GUIDE)
+    sample = sample_of(data)
     return finish(ax, quantity(sample, "fitted quantile"), quantity(sample, "observed"))
 
 
@@ -274,10 +289,13 @@ def ttt(data: Any, *, ax: Axes | None = None) -> Axes:
 
     A concave curve means a rising hazard, a convex one a falling hazard, and
     convex then concave a bathtub. Under censoring, both axes come from the
-    Kaplan-Meier estimate and are scaled to one at the last failure.
+    Kaplan-Meier estimate and are scaled to one at the last failure. Turnbull's
+    estimate has the failures of each of its intervals spread evenly over it.
     """
-    steps = kaplan_meier(Sample.coerce(getattr(data, "sample", data)))
-    total = np.cumsum(steps.before * np.diff(steps.times, prepend=steps.start))
+    steps = steps_of(as_data(data))
+    spans = steps.before * np.diff(steps.times, prepend=steps.start)
+    lost = (steps.before - steps.after) * (steps.times - steps.since) / 2
+    total = np.cumsum(spans - lost)
     failed = 1 - steps.after
     ax = prepared(ax)
     ax.plot(np.r_[0, failed / failed[-1]], np.r_[0, total / total[-1]], marker=".")
@@ -341,54 +359,32 @@ def profile(
     return finish(ax, symbol(curve.name), r"profile $\ell - \ell_{\max}$")
 
 
-def _distributions(pairs: _Lines, needed: bool) -> _Lines:
-    if needed and not pairs:
-        raise ValueError("Give at least one fit result or distribution to draw.")
-    lines = [(label, distribution(model)) for label, model in pairs]
-    if any(np.ndim(value) for _, dist in lines for value in dist.params.values()):
-        raise ValueError("Give a list of distributions, not arrays of parameters.")
-    return lines
-
-
-def _models_and_sample(
-    models: Any, data: Any, needed: bool = False
-) -> tuple[_Lines, Sample]:
-    """Return the labelled distributions, and the sample to hold them against."""
-    if isinstance(models, Sample) and data is None:
-        models, data = None, models
-    pairs = labelled(models)
-    lines = _distributions(pairs, needed)
-    if data is not None:
-        return lines, Sample.coerce(data)
-    samples = [model.sample for _, model in pairs if hasattr(model, "sample")]
-    if not samples:
-        raise ValueError("There are no data to draw: give a fit result, or data=.")
-    if not all(s.to_frame().equals(samples[0].to_frame()) for s in samples[1:]):
-        raise ValueError("The results were fitted to different samples; give data=.")
-    return lines, samples[0]
-
-
 def _survival(dist: Any, x: Array, steps: Steps) -> Array:
     """A model's survival, under the same condition as the Kaplan-Meier estimate."""
     return np.exp(dist.logsf(x) - dist.logsf(steps.start))
 
 
-def _staircase(
-    ax: Axes, lines: _Lines, sample: Sample, steps: Steps, kind: str
-) -> Axes:
+def _staircase(ax: Axes, lines: Lines, data: Data, steps: Steps, kind: str) -> Axes:
     """Draw the empirical and the fitted "sf" or "cdf"."""
 
     def oriented(survival: Array) -> Array:
         return survival if kind == "sf" else 1 - survival
 
-    grid = spanning(steps.start or steps.times[0], steps.end)
+    sample = sample_of(data)
+    grid = spanning(steps.start or steps.since[0], steps.end)
     grid = np.r_[steps.start, grid[grid > steps.start]] if steps.start else grid
     x = np.r_[min(grid[0], steps.times[0]), steps.times, steps.end]
     y = np.r_[1.0, steps.after, steps.after[-1]]
     if steps.after[-1] == 0:
         x[-1] = grid[-1]
-    label = "empirical" if sample.is_complete and kind == "cdf" else "Kaplan-Meier"
-    ax.step(x, oriented(y), where="post", label=label, **_DATA)
+    label = "empirical" if sample.is_complete and kind == "cdf" else steps.name
+    if np.all(steps.since == steps.times):
+        ax.step(x, oriented(y), where="post", label=label, **_DATA)
+    else:
+        corners = np.column_stack([steps.since, steps.times]).ravel()
+        x = np.r_[min(x[0], corners[0]), corners, x[-1]]
+        ax.plot(x, oriented(np.repeat(y[:-1], 2)), label=label, **_DATA)
+        _boxes(ax, steps, oriented(steps.before), oriented(steps.after))
     if steps.censored.size:
         ticks = oriented(steps.at(steps.censored))
         ax.plot(steps.censored, ticks, "|", color=DATA_COLOUR, ms=7, label="censored")
@@ -396,6 +392,20 @@ def _staircase(
         ax.plot(grid, oriented(_survival(dist, grid, steps)), label=label)
     given = f", given $X$ > {steps.start:g}" if steps.start else ""
     return finish(ax, quantity(sample), _KINDS[kind] + given)
+
+
+def _boxes(ax: Axes, steps: Steps, before: Array, after: Array) -> None:
+    """Shade the intervals within which Turnbull's estimate could take any course."""
+    gap = np.full(len(before), np.nan)  # keeps each box apart from the next
+    wide = steps.since < steps.times
+    ax.fill_between(
+        np.column_stack([steps.since, steps.times, gap])[wide].ravel(),
+        np.repeat(before[wide], 3),
+        np.repeat(after[wide], 3),
+        color=FILL_COLOUR,
+        linewidth=0,
+        label="undetermined",
+    )
 
 
 def _points(ax: Axes, x: Array, y: Array, marker: str, label: str) -> None:

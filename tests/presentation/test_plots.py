@@ -13,7 +13,6 @@ from lifedist.presentation import plots
 weibull = ld.family("weibull")
 DIST, SCIPY = weibull(shape=2, scale=3), stats.weibull_min(2, scale=3)
 X = np.sort(SCIPY.rvs(30, random_state=0))
-INTERVALS = ld.Sample.from_intervals([0, 1, 2], [1, 3, 2])
 AGAINST_DATA = [plots.ecdf, plots.survival, plots.ks, plots.pp, plots.qq]
 
 
@@ -170,10 +169,10 @@ def test_a_result_brings_its_data_and_no_setting_changes(plot, result):
 
 
 @pytest.mark.parametrize("plot", AGAINST_DATA)
-def test_interval_censoring_is_refused_before_a_figure_opens(plot):
+def test_a_sample_without_failures_is_refused_before_a_figure_opens(plot):
     figures = plt.get_fignums()
-    with pytest.raises(ValueError, match="interval-censored"):
-        plot(DIST, INTERVALS)
+    with pytest.raises(ValueError, match="at least one failure"):
+        plot(DIST, ld.Sample([1, 2], [0, 0]))
     assert plt.get_fignums() == figures
 
 
