@@ -240,8 +240,8 @@ def _cases(
     elif family is not None:
         found = catalogue.family(family)
         return [(p, found(**p)) for p in points or _seeded_points(found, rng)]
-    elif len(typed) < 2:
-        raise ValueError("give a family, or at least two of cdf, pdf and quantile")
+    elif len(typed) < 2 and "cdf" not in typed:
+        raise ValueError("give a family, a cdf, or at least two formulas")
     points = points or [{}]
     taken = [_arguments(label, f, points[0]) for label, f in typed.items()]
     if unused := [name for name in points[0] if not any(name in t for t in taken)]:
@@ -252,11 +252,13 @@ def _cases(
 def check(
     family: str | Family | Distribution | None = None,
     *,
-    cdf: Callable[..., Any] | None = None,
-    pdf: Callable[..., Any] | None = None,
+    cdf: Callable[..., Any] | str | None = None,
+    pdf: Callable[..., Any] | str | None = None,
     quantile: Callable[..., Any] | None = None,
     params: Mapping[str, float] | Sequence[Mapping[str, float]] | None = None,
     seed: Any = 0,
+    domains: Mapping[str, tuple[float, float]] | None = None,
+    support: tuple[float, float] | None = None,
 ) -> Report:
     """Test that a CDF, a density and a quantile function make one distribution.
 
@@ -271,14 +273,18 @@ def check(
         what is tested, and each is also compared with the family's.
     cdf, pdf, quantile
         Functions of x (or of p), then of parameters by name, for arrays or for
-        single numbers. Without a family, give at least two. They are called for
-        all x > 0: outside a shorter support, return 0 or 1.
+        single numbers. Without a family, give the CDF or the other two. They are
+        called for all x > 0: outside a shorter support, return 0 or 1. The CDF and
+        the density may also be formulas, as `define` takes them. Such a CDF needs
+        no `params`, and if `define` finds it to be none, the report says why.
     params
         Values by name, or a list of such points. A family is otherwise tested at
         four random points. If formulas and family name their parameters
         differently, give the formulas' here and a distribution as `family`.
     seed
         Decides the random points.
+    domains, support
+        As in `define`, for formulas that are text or SymPy expressions.
 
     Returns
     -------
@@ -301,6 +307,8 @@ def check(
     >>> import lifedist as ld
     >>> bool(ld.check("poisson_chen"))
     True
+    >>> ld.check(cdf="1 - exp(-(a * x / b)**k)").conclusion
+    'The parameters fail the test of identifiability.'
     >>> ld.check(
     ...     cdf=lambda x, rate: 1 - np.exp(-rate * x),
     ...     pdf=lambda x, rate: np.exp(-rate * x),
@@ -313,7 +321,14 @@ def check(
     The fault lies in the density.
     """
     given = {"cdf": cdf, "pdf": pdf, "quantile": quantile}
-    typed = {label: f for label, f in given.items() if f is not None}
+    typed: dict[str, Any] = {label: f for label, f in given.items() if f is not None}
+    if domains or support or not all(map(callable, typed.values())):
+        from lifedist.checking import written  # which imports SymPy
+
+        try:
+            family, typed = written.resolved(family, typed, params, domains, support)
+        except written.NotADistribution as error:
+            return Report({("cdf",): Finding(False, error.finding.rstrip("."))})
     rng = random_generator(seed)
     cases = _cases(family, params, typed, rng)
     points, dist = [point for point, _ in cases], cases[0][1]

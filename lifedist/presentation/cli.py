@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import lifedist as ld
-from lifedist.presentation import flags
+from lifedist.presentation import family_flags, flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,9 +45,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     fit = command("fit", _fit, "fit one family by maximum likelihood")
-    fit.add_argument(
-        "--family", required=True, metavar="NAME", help="one of 'lifedist families'"
-    )
+    family_flags.add_to(fit)
     compare = command("compare", _compare, "fit several families and rank them by AIC")
     compare.add_argument(
         "--family",
@@ -68,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
             "--plot", metavar="FILE", help="draw data and fit as .png, .svg or .pdf"
         )
         flags.add_to(added)
-    fit.usage = "%(prog)s FILE --family NAME [options]"
+    fit.usage = "%(prog)s FILE (--family NAME | --cdf FORMULA) [options]"
     command("families", _families, "list the families and their parameters")
     return parser
 
@@ -108,6 +106,9 @@ def _tell(message: Exception, prefix: str = "") -> None:
         text = message.describe(flags.spell, " ")
     elif isinstance(message, OSError) and message.filename:
         text = f"{message.filename}: {message.strerror}"
+    elif text.endswith("^"):  # it points at a slip in a formula, from a line below
+        print(f"lifedist: {text}", file=sys.stderr)
+        return
     print(f"lifedist: {prefix}{' '.join(text.splitlines())}", file=sys.stderr)
 
 
@@ -165,7 +166,7 @@ def _columns(sample: "ld.Sample") -> dict[str, object]:
 
 
 def _fit(arguments: argparse.Namespace) -> str:
-    family = ld.family(arguments.family)
+    family = family_flags.chosen(arguments)
     sample = _read(arguments)
     result = ld.fit(sample, family)
     if arguments.plot:

@@ -18,6 +18,17 @@ _NOTHING = 1e-25  # a smaller fault is taken for rounding
 _SHORTFALL = 1e-9  # the least miss of 0 or 1 that counts, once the CDF has settled
 
 
+class NotADistribution(ValueError):
+    """The formula is well written, and is no CDF. `finding` says where, and why."""
+
+    def __init__(self, finding: str) -> None:
+        super().__init__(finding)
+        self.finding = finding
+
+    def __str__(self) -> str:
+        return f"this is not a distribution: {self.finding}"
+
+
 class _Fault(NamedTuple):
     sentence: str
     # The variable's z where the CDF reaches 0 or 1 and goes no further as one.
@@ -33,11 +44,9 @@ def refuse_if_faulty(
     for index in probes:
         curve = _Curve(formula, formula.probes.point(index))
         if fault := curve.fault(grid):
-            where = f" with {curve.listing}" if curve.listing else ""
-            raise ValueError(
-                f"this is not a distribution:{where}{',' if where else ''} "
-                f"{fault.sentence}.{_advice(formula, curve, fault, grid)}"
-            )
+            where = f"with {curve.listing}, " if curve.listing else ""
+            advice = _advice(formula, curve, fault, grid)
+            raise NotADistribution(f"{where}{fault.sentence}.{advice}")
 
 
 class _Curve:
@@ -86,7 +95,7 @@ class _Curve:
         ]
         if falls and sum(fall for fall, _, _ in falls) > 0.9 > values[-1][1]:
             other = "cdf" if self._formula.kind == "sf" else "sf"
-            return _Fault(f"the CDF falls instead of rising; did you mean {other}=?")
+            return _Fault(f"the CDF falls from 1 to 0; perhaps you meant {other}=")
         if falls:
             _, y, z = max(falls)
             start, end = (self._shown(self(each)) for each in (y, z))

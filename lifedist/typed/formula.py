@@ -67,13 +67,13 @@ class Formula:
         return cls(kind, text, tuple(sorted(ranges.items())), _support(support, own))
 
     @cached_property
-    def _parsed(self) -> Text:
+    def parsed(self) -> Text:
         return Text(self.text)
 
     @cached_property
     def variable(self) -> sympy.Symbol:
         """x, or G for a generator."""
-        return sympy.Symbol("x" if "x" in self._parsed.names else "G", positive=True)
+        return sympy.Symbol("x" if "x" in self.parsed.names else "G", positive=True)
 
     @property
     def is_generator(self) -> bool:
@@ -88,7 +88,7 @@ class Formula:
     def parameters(self) -> dict[sympy.Symbol, Parameter]:
         """Each parameter's symbol and domain, in order of first appearance."""
         found = {}
-        for name in self._parsed.names:
+        for name in self.parsed.names:
             if name != self.variable.name:
                 ends = dict(self.domains).get(name, POSITIVE)
                 assumed = {"positive": True} if ends[0] >= 0 else {"real": True}
@@ -100,7 +100,7 @@ class Formula:
     def expression(self) -> sympy.Expr:
         """The formula as typed, which is of its `kind`."""
         symbols = {s.name: s for s in (self.variable, *self.parameters)}
-        expression = self._parsed.expression(symbols.__getitem__)
+        expression = self.parsed.expression(symbols.__getitem__)
         for name, symbol in symbols.items():
             if not expression.has(symbol):
                 raise ValueError(f"{name} cancels out of the formula")

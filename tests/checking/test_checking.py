@@ -284,7 +284,7 @@ def test_a_whole_number_parameter():
     ("call", "message"),
     [
         (ld.check, "at least two"),
-        (partial(ld.check, cdf=np.tanh), "at least two"),
+        (partial(ld.check, pdf=np.exp), "at least two"),
         (partial(ld.check, "weibul"), "did you mean 'weibull'"),
         (partial(ld.check, "weibull", params={"shape": 1}), "needs a value for scale"),
         (partial(ld.check, "rayleigh", params={"sigma": -1}), "sigma must be positive"),
