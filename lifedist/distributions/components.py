@@ -31,6 +31,8 @@ class Definition:
     parameters: Mapping[str, Parameter]
     formula: str
     support: tuple[float, float] = POSITIVE
+    # An argument that is known to move the distribution anywhere along the axis.
+    slider: str | None = None
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         module = self.build.__module__

@@ -36,8 +36,9 @@ def _further_searches(
     # In a user's baseline the slider is a guess, and one may not be enough: each term
     # of a x^b + c x^d must be brought to the data by its own.
     built_in = [baseline.definition for baseline in BASELINES.values()]
-    users_own = family.components[0].definition not in built_in
-    hard_to_place = users_own and (estimator.fixed or not family.is_scale_family)
+    definition = family.components[0].definition
+    slides = family.is_scale_family or definition.slider is not None
+    hard_to_place = definition not in built_in and (estimator.fixed or not slides)
     no_peak = first.outcome[0, 0] != Outcome.PEAK
     if (hard_to_place and no_peak) or family.has_wrong_dimensions:
         for slider in sliders(family, estimator.free)[1:]:

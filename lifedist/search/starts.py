@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifedist.distributions.components import Link
 from lifedist.distributions.family import Family
 from lifedist.search.batch import Batch
 from lifedist.search.coordinates import dimensions, params_at, reaches
@@ -65,7 +66,9 @@ def sliders(family: Family, free: np.ndarray) -> list[int]:
     own = [family.param_names.index(name) for name in baseline.parameters]
     with_unit = [i for i in own if dimensions(family)[i]]
     others = [i for i in range(len(free)) if i not in own]
-    by_preference = with_unit + own[::-1] + others[::-1]
+    source = baseline.sources().get(baseline.definition.slider or "")
+    known = [family.param_names.index(source.name)] if isinstance(source, Link) else []
+    by_preference = with_unit + known + own[::-1] + others[::-1]
     return [i for i in dict.fromkeys(by_preference) if free[i]]
 
 

@@ -52,6 +52,20 @@ class Assembler:
         )
         self._guarded = (head.flipped() if self._falls else head).cut_at(fork)
 
+    def slider(self) -> str | None:
+        """In a chain of maps alone, a parameter that does nothing but shift it."""
+        if self._guarded.sources:
+            return None
+        for strand in self._after:
+            if strand.operation is maps.SHIFT:
+                others = [c for s in self._after if s is not strand for c in s.constants]
+                for term in sympy.Add.make_args(sympy.expand_log(strand.constants[0])):
+                    for symbol in sorted(term.free_symbols, key=str):
+                        alone = not (term / sympy.log(symbol)).has(symbol)
+                        if alone and not any(c.has(symbol) for c in others):
+                            return symbol.name
+        return None
+
     def steps(self, values: Mapping[sympy.Symbol, Value]) -> list[Step]:
         constants = Constants(values, self._probes)
         before = [strand.step(constants) for strand in self._before]

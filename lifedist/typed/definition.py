@@ -54,6 +54,8 @@ def _definition(name: str, formula: Formula) -> TypedDefinition:
         by_symbol = {symbol: values[symbol.name] for symbol in formula.parameters}
         return first + assembler.steps(by_symbol)
 
+    slider = assembler.slider()
+    positive = [s.name for s, p in formula.parameters.items() if p.domain == "positive"]
     return TypedDefinition(
         name,
         not formula.is_generator,
@@ -61,6 +63,7 @@ def _definition(name: str, formula: Formula) -> TypedDefinition:
         _declarations(formula),
         sympy.latex(formula.cdf),
         formula.support,
+        slider if slider in positive else None,
         typed=formula,
     )
 
