@@ -9,12 +9,13 @@ import sympy
 from numpy.typing import ArrayLike
 
 from lifedist.typed.formula import Formula
-from lifedist.typed.functions import BREAKDOWNS, NotReal, Number, context, strictly
+from lifedist.typed.functions import BREAKDOWNS, Context, NotReal, Number, context, strictly
 from lifedist.typed.probes import COUNT
 
 _DIGITS = 200  # enough for a formula that cancels to the tenth order over `_GRID`
 _GRID = np.sinh(np.linspace(-4.35, 4.4, 60))  # the variable's z
 _NOTHING = 1e-25  # a smaller fault is taken for rounding
+_THIN = 1e-60  # beyond such a tail, rounding may put a negative number under a root
 _SHORTFALL = 1e-9  # the least miss of 0 or 1 that counts, once the CDF has settled
 
 
@@ -58,7 +59,15 @@ class _Curve:
 
     def __call__(self, z: float) -> Number:
         """None where it is not real, and NaN where the arithmetic gives out."""
-        formula, mp = self._formula, self._mp
+        value = self._value(z, self._mp)
+        if value is None or not _strays(value):
+            return value
+        again = self._value(z, context(_DIGITS + 30))
+        is_noise = again is None or not abs(value - again) <= abs(value) / 1000
+        return self._mp.nan if is_noise else value
+
+    def _value(self, z: float, mp: Context) -> Number:
+        formula = self._formula
         known = self.point | {formula.variable: formula.variable_at(z, mp)}
         try:
             return strictly(formula.cdf, known, mp)
@@ -83,6 +92,7 @@ class _Curve:
     def fault(self, grid: np.ndarray) -> _Fault | None:
         values = [(z, self(z)) for z in grid]
         values = [(z, value) for z, value in values if value == value]
+        values = _before_digits_run_out(values)
         strays = [(z, value) for z, value in values if _strays(value)]
         if strays:
             z, value = min(strays, key=lambda pair: abs(pair[0]))
@@ -136,6 +146,14 @@ class _Curve:
                 if abs(self(inside) - (inside < outside)) < 0.1:
                     return inside
         return None
+
+
+def _before_digits_run_out(values: list[tuple[float, Number]]) -> list:
+    """Without the complex values that lie beyond a tail too thin to compute."""
+    real = [(z, value) for z, value in values if value is not None]
+    first = max((z for z, value in real if 0 < value < _THIN), default=-np.inf)
+    last = min((z for z, value in real if 0 < 1 - value < _THIN), default=np.inf)
+    return [(z, v) for z, v in values if v is not None or first < z < last]
 
 
 def _strays(value: Number) -> bool:

@@ -77,6 +77,9 @@ def _compare(formula: Formula, assembler: Assembler) -> None:
             if abs(v) > 700:  # no double holds the variable there
                 continue
             wanted = typed.settled(float(v)) if np.isfinite(v) else (np.nan, np.nan)
+            # At a wide probe, the formula as typed may cancel beyond any precision.
+            if index >= ORDINARY and np.isfinite(found).all() and np.isnan(wanted[0]):
+                continue
             if not np.all(abs(found - wanted) <= ACCURACY):
                 listing = ", ".join(f"{s} = {value:g}" for s, value in point.items())
                 raise ArithmeticError(

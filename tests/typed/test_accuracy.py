@@ -201,3 +201,10 @@ def test_a_formula_that_is_not_a_cdf_somewhere_says_so():
     family = ld.define(cdf="x/(1 + x) + a/1000*x/(1 + x)**2")
     with pytest.warns(RuntimeWarning, match="not a CDF"):
         assert np.isnan(family(a=5000).pdf(10.0))
+
+
+def test_a_formula_too_deep_for_a_plain_evaluation_is_not_refused():
+    # At a steep trial point, 1 - (1 - G)**a needs thousands of digits as typed.
+    text = "(1 - log(1 - (1 - x**k/(s + x**k))**a))**(-b)"
+    params = {"k": 2.0, "s": 3.0, "a": 0.5, "b": 9.0}
+    assert_right(ld.define(cdf=text)(**params), text, params)

@@ -214,3 +214,11 @@ def test_built_in_fits_do_not_import_sympy():
         "import lifedist.presentation.cli; assert 'sympy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_study_is_the_same_in_worker_processes():
+    dist = typed("sine_weibull")(s=2, k=1.5)
+    samples = dist.rvs((6, 40), random_state=0)
+    alone, shared = (ld.fit_many(samples, dist.family, n_jobs=n) for n in (1, 2))
+    assert alone.equals(shared)
+    assert alone["k"][0] == pytest.approx(ld.fit(samples[0], dist.family).params["k"])
