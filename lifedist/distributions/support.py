@@ -33,7 +33,7 @@ def opening(low: float, high: float) -> Step:
     def forward(t: Value) -> tuple[Value, Value]:
         above = -np.expm1(log_low - t) if low else 1.0
         below = -np.expm1(t - log_high) if high < np.inf else 1.0
-        return _opened(low, high, t, above, below)
+        return _image(low, high, t, above, below)
 
     def inverse(v: np.ndarray) -> np.ndarray:
         if high == np.inf:
@@ -43,7 +43,7 @@ def opening(low: float, high: float) -> Step:
     return _Opening(forward, inverse, None, low, high)
 
 
-def _opened(
+def _image(
     low: float, high: float, t: Value, above: Value, below: Value
 ) -> tuple[Value, Value]:
     """The image and log slope, from above = 1 - low/x and below = 1 - x/high."""
@@ -75,7 +75,7 @@ def forward_from(chain: Chain, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`chain.forward(log x)`, with the digits near an end that log x would lose."""
     low, high = ends(chain)
     if (low, high) != POSITIVE:
-        first = Step(lambda t: _opened(low, high, t, (x - low) / x, (high - x) / high))
+        first = Step(lambda t: _image(low, high, t, (x - low) / x, (high - x) / high))
         chain = Chain([first, *chain.steps[1:]])
     return chain.forward(np.log(x))
 

@@ -8,6 +8,7 @@ import pandas as pd
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.reliability import panel_edges
 from lifedist.distributions.special import expit, log_logistic_density
+from lifedist.distributions.support import opened
 from lifedist.search.coordinates import point_of, slopes
 from lifedist.search.criterion import kernel
 
@@ -82,10 +83,10 @@ def censored_information(
 
 def _score(dist: Distribution, kind: str, z: np.ndarray) -> np.ndarray:
     """The gradients (points, k) of one kind of likelihood term, at the log-odds z."""
-    family, t = dist.family, dist.chain.inverse(z)
-    gradient = kernel(family, kind, 1)(*point_of(family, dist.params), t)[1:]
-    score = np.array(np.broadcast_arrays(t, *gradient)[1:]).T
-    score[np.isinf(dist.chain.forward(t)[0])] = np.nan  # x has rounded to an end
+    family, v = dist.family, opened(dist.chain).inverse(z)
+    program = kernel(family, f"opened {kind}", 1)
+    gradient = program(*point_of(family, dist.params), v)[1:]
+    score = np.array(np.broadcast_arrays(v, *gradient)[1:]).T
     return score / slopes(family, np.array(list(dist.params.values())))
 
 

@@ -13,6 +13,7 @@ from lifedist.distributions.chain import Chain
 from lifedist.distributions.expectation import log_hazard, log_hazard_limit
 from lifedist.distributions.family import Family
 from lifedist.distributions.special import log_softplus
+from lifedist.distributions.support import POSITIVE
 from lifedist.inference.parallel import replicate
 from lifedist.inference.resampling import resampled
 from lifedist.sample import Sample
@@ -101,7 +102,22 @@ def delta_limits(
     limits = _spread(SCALES[quantity][0](chains, at), critical)
     if quantity == "hazard" and not at.all():
         limits[:, at == 0] = _limits_at_zero(chains, critical)[:, None]
-    return np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
+    limits = np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
+    return (
+        limits
+        if family.support == POSITIVE
+        else _in_support(limits, family, quantity, at)
+    )
+
+
+def _in_support(
+    limits: np.ndarray, family: Family, quantity: str, at: np.ndarray
+) -> np.ndarray:
+    """No quantile lies outside the support, and there all else is certain."""
+    low, high = family.support
+    if quantity == "quantile":
+        return np.clip(limits, np.log(low) if low else -np.inf, np.log(high))
+    return np.select([at < low, at > high], [-np.inf, np.inf], limits)
 
 
 def _spread(values: np.ndarray, critical: float) -> np.ndarray:

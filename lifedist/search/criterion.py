@@ -11,6 +11,7 @@ from lifedist.autodiff.symbols import Value
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.family import Family
 from lifedist.distributions.special import expit, softplus
+from lifedist.distributions.support import opened
 from lifedist.search.batch import Batch, Term
 from lifedist.search.coordinates import params_at, reaches
 
@@ -37,6 +38,9 @@ _FORMULAS: dict[str, Any] = {
     "interval": _interval,
     "square": lambda chain, t, target: -((expit(chain.log_odds(t)) - target) ** 2),
     "odds": Chain.log_odds,
+    # These have the same scores, and keep their digits at the ends of a support.
+    "opened exact": lambda chain, v: opened(chain).log_density(v),
+    "opened right": lambda chain, v: _log_sf(opened(chain), v),
 }
 
 

@@ -58,7 +58,9 @@ class Assembler:
             return None
         for strand in self._after:
             if strand.operation is maps.SHIFT:
-                others = [c for s in self._after if s is not strand for c in s.constants]
+                others = [
+                    c for s in self._after if s is not strand for c in s.constants
+                ]
                 for term in sympy.Add.make_args(sympy.expand_log(strand.constants[0])):
                     for symbol in sorted(term.free_symbols, key=str):
                         alone = not (term / sympy.log(symbol)).has(symbol)

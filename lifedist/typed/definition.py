@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
 from functools import lru_cache
 from typing import Any
+from zlib import crc32
 
 import sympy
 
@@ -89,6 +90,11 @@ def _declarations(formula: Formula) -> dict[str, Parameter]:
     return declared
 
 
+def _default_name(formula: Formula) -> str:
+    """The same on every run, and different for rivals in one comparison."""
+    return f"typed_{crc32(repr(astuple(formula)).encode()):08x}"[:10]
+
+
 def _neutral(parameter: Parameter) -> float | None:
     """Papers build families that become simpler where a parameter is 0, or else 1."""
     low, high = parameter.bounds
@@ -117,7 +123,7 @@ def define(
     support
         The interval of x, if it is not all the positive numbers.
     name
-        By default, "typed".
+        By default "typed_" and four characters that tell one formula from another.
 
     Returns
     -------
@@ -135,8 +141,8 @@ def define(
     --------
     >>> import lifedist as ld
     >>> family = ld.define(cdf="1 - exp(-a * x**b * exp(lam * x))")
-    >>> family
-    <family typed(a, b, lam)>
+    >>> family.param_names
+    ('a', 'b', 'lam')
     >>> print(f"{family(a=1, b=2, lam=0.5).cdf(1e-20):.6g}")
     1e-40
     >>> power = ld.define(cdf="(alpha**G - 1) / (alpha - 1)", name="alpha_power")
@@ -150,7 +156,7 @@ def define(
     if not (name is None or (isinstance(name, str) and name)):
         raise ValueError(f"name must be some text, got {name!r}")
     formula = Formula.checked(kinds[0], given[kinds[0]], domains, support)
-    component = Component(_definition(name or "typed", formula))
+    component = Component(_definition(name or _default_name(formula), formula))
     result: Family | Component = (
         component if formula.is_generator else compose(component)
     )

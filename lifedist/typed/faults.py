@@ -9,7 +9,14 @@ import sympy
 from numpy.typing import ArrayLike
 
 from lifedist.typed.formula import Formula
-from lifedist.typed.functions import BREAKDOWNS, Context, NotReal, Number, context, strictly
+from lifedist.typed.functions import (
+    BREAKDOWNS,
+    Context,
+    NotReal,
+    Number,
+    context,
+    strictly,
+)
 from lifedist.typed.probes import COUNT
 
 _DIGITS = 200  # enough for a formula that cancels to the tenth order over `_GRID`

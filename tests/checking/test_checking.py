@@ -292,7 +292,7 @@ def test_a_whole_number_parameter():
         (partial(ld.check, **pbx()), "missing a required argument: 'lam'"),
         (partial(ld.check, **pbx(), params=POINT | {"b": 1}), "parameter 'b'"),
         (partial(ld.check, **pbx(), params=POINT | {"lam": "1"}), "lam must be one"),
-        (partial(ld.check, cdf="1 - exp(-x)", pdf=np.exp), "cdf must be a function"),
+        (partial(ld.check, cdf=0.5, pdf=np.exp), "cdf must be a function"),
         (partial(ld.check, ld.family("rayleigh")(sigma=[1, 2])), "not arrays"),
     ],
 )

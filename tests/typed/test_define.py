@@ -222,3 +222,30 @@ def test_a_study_is_the_same_in_worker_processes():
     alone, shared = (ld.fit_many(samples, dist.family, n_jobs=n) for n in (1, 2))
     assert alone.equals(shared)
     assert alone["k"][0] == pytest.approx(ld.fit(samples[0], dist.family).params["k"])
+
+
+def test_unnamed_rivals_can_be_compared():
+    rivals = [typed("sine_weibull"), typed("weibull_rate")]
+    table = ld.compare(ld.datasets.load("carbon_fibres"), rivals)
+    assert sorted(table["llf"]) == pytest.approx([-141.5617, -141.5293], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "information"),
+    [
+        ("power_function", {"a": 0.5}, 4),
+        ("pareto", {"a": 2}, 1 / 4),
+        ("exponentiated_pareto", {"a": 2, "t": 0.2}, 25),
+        ("maxwell", {"a": 2}, 6 / 4),
+    ],
+)
+def test_expected_information(name, params, information):
+    found = ld.expected_information(typed(name)(**params)).iloc[-1, -1]
+    assert found == pytest.approx(information, rel=1e-6)
+
+
+def test_bands_keep_to_the_support():
+    result = ld.fit([2.0, 5, 7, 9, 9.5], typed("power_function"))
+    assert result.band("sf", at=[11]).to_numpy().tolist() == [[0, 0, 0]]
+    limits = result.band("quantile", at=[0.9], alpha=1e-4).to_numpy()
+    assert limits.max() == pytest.approx(10)
