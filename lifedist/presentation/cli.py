@@ -78,7 +78,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     other mistake.
     """
     try:
-        arguments = _parser().parse_args(argv)
+        arguments = _parser().parse_args(
+            flags.in_full(sys.argv[1:] if argv is None else argv)
+        )
     except SystemExit as stop:
         return int(stop.code or 0)
     if isinstance(sys.stdout, io.TextIOWrapper):

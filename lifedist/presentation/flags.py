@@ -4,7 +4,27 @@ import argparse
 import os
 import re
 import shlex
+from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any, NoReturn
+
+# The flags of release 0.1.0, whose abbreviations hold whatever flags join them.
+_RELEASED = (
+    "--help --json --family --export --plot --time --event --count --entry --lower "
+    "--upper --failure --censored --sheet --header --layout --delimiter --decimal "
+    "--thousands --encoding --unit"
+)
+
+
+def in_full(words: Sequence[str]) -> list[str]:
+    """Write out the abbreviations that later flags would make ambiguous."""
+    full = list(words)
+    for i, word in enumerate(takewhile(lambda word: word != "--", words)):
+        start, equals, value = word.partition("=")
+        meant = [flag for flag in _RELEASED.split() if flag.startswith(start)]
+        if len(meant) == 1:
+            full[i] = meant[0] + equals + value
+    return full
 
 
 class Parser(argparse.ArgumentParser):

@@ -5,13 +5,15 @@ from itertools import permutations
 from typing import NamedTuple
 
 from . import _evidence as shows
+from ._errors import Remedy
 from ._events import are_flags, codes
 from ._grid import Column, Parts
 from ._names import bare, role_of, says
 
 OFFERED = 4  # candidates for one part that a question will offer
+_TALLIES = ("totals", "removals", "survivors")
 # What a pair of numbers, the second mostly the greater, may stand for.
-PAIRS = {
+_PAIRS = {
     ("lower", "upper"): "if failures lie between the two",
     ("entry", "time"): "if units came under observation at the first",
     ("start_date", "end_date"): "if the lifetime is their difference",
@@ -23,11 +25,15 @@ class Reading(NamedTuple):
     purpose: str
     is_evident: bool = False
 
+    def remedy(self, **more: object) -> Remedy:
+        keys = {part: column.key for part, column in self.parts.items()}
+        return Remedy(self.purpose, **keys, **more)
+
 
 def _pair(
     parts: tuple[str, str], *columns: Column, is_evident: bool = False
 ) -> Reading:
-    return Reading(dict(zip(parts, columns, strict=True)), PAIRS[parts], is_evident)
+    return Reading(dict(zip(parts, columns, strict=True)), _PAIRS[parts], is_evident)
 
 
 def time_readings(columns: list[Column]) -> list[Reading]:
@@ -43,6 +49,9 @@ def time_readings(columns: list[Column]) -> list[Reading]:
         paired = {column for pair in pairs for column in pair.parts.values()}
         return [Reading({"time": c}, lone) for c in plain if c not in paired] + pairs
     readings = [Reading({"time": c}, lone, is_evident) for c in times[:OFFERED]]
+    # Dates that stand only where those of failure are blank are the survivors'.
+    failures = [c for c in dated if says(c.heading, "failures")]
+    dated = [c for c in dated if not any(shows.are_apart(c, f) for f in failures)]
     spans = [
         _pair(("start_date", "end_date"), *pair)
         for pair in permutations(dated[:OFFERED], 2)
@@ -56,8 +65,23 @@ def time_readings(columns: list[Column]) -> list[Reading]:
         if has_3 and roles == {"time"}:  # R's code for an interval
             readings = [_pair(("lower", "upper"), *times)]
         elif ordered := [pair for pair in permutations(times) if shows.precedes(*pair)]:
-            readings += [_pair(parts, *ordered[0]) for parts in PAIRS]
+            readings += pair_readings(*ordered[0])
+            # Alone, a column with blanks would invite the user to delete those rows.
+            readings = [r for r in readings if not _lacks_times(r.parts)]
     return spans + readings
+
+
+def pair_readings(first: Column, second: Column) -> list[Reading]:
+    """Return what two columns of numbers may stand for."""
+    readings = [_pair(parts, first, second) for parts in _PAIRS]
+    return [reading for reading in readings if not _lacks_times(reading.parts)]
+
+
+def _lacks_times(parts: Parts) -> bool:
+    """Whether a blank falls where it has no meaning."""
+    return any(
+        shows.has_blanks(parts[p]) for p in parts.keys() & {"time", "start_date"}
+    )
 
 
 def _single(
@@ -82,28 +106,35 @@ def _single(
         and not (has_header and not column.heading and shows.is_index(column))
     ]
     if len(unknown) > 1:
-        tallies = ("totals", "removals", "survivors", "failures")
-        unknown = [c for c in unknown if not says(c.heading, *tallies)]
+        unknown = [c for c in unknown if not says(c.heading, *_TALLIES, "failures")]
     if any(says(column.heading, "end") for column in unknown):
         unknown = [c for c in unknown if role_of(c.heading) != "entry?"]
     # Beside a load, as in a fatigue test, N may be the cycles to failure.
     loads = [c for c in unknown if says(c.heading, "condition")] + headed("stress")
     cycles = [c for c in headed("count?") if bare(c.heading) == "n"]
-    unknown[:0] = [c for c in cycles if loads and len(c.distinct) == len(c.cells)]
+    unknown[:0] = [c for c in cycles if loads and not shows.repeats(c)]
     if vague := headed("age") + headed("stress"):
         # Either is as often a property of the unit, or of the test, as its life.
-        rivals = [c for c in unknown if not says(c.heading, "condition")]
-        rivals = [c for c in rivals if role_of(c.heading) != "entry?"]
-        return headed("time?") + rivals + vague, not dates
+        rivals = [c for c in unknown if _rivals(c, vague[0])]
+        return headed("time?") + rivals + vague, dates < (1 if headed("age") else 2)
     if headed("time?"):
         return headed("time?"), dates < 2
     # "Year failed" may be a time, unless it is one of a pair of counts.
     failed = [c for c in headed("event") if not shows.is_coded(c)]
-    if any(
-        says(c.heading, "counts", "removals", "survivors", "totals") for c in numeric
-    ):
+    tallies = [c for c in numeric if says(c.heading, "counts", *_TALLIES)]
+    if tallies and {*unknown} - {*tallies}:
         failed = []
     return unknown + failed, bool(unknown) and not dates
+
+
+def _rivals(column: Column, vague: Column) -> bool:
+    """Whether a column of unknown numbers, and not an age or a stress, may be it."""
+    if says(column.heading, "condition", "size") or shows.is_index(column):
+        return False
+    # A life under a load varies more than the load does.
+    is_steady = shows.spread(column) < shows.spread(vague) and not shows.repeats(vague)
+    is_strength = role_of(vague.heading) == "stress" and is_steady
+    return role_of(column.heading) != "entry?" and not is_strength
 
 
 def _bounds(
@@ -117,7 +148,9 @@ def _bounds(
         if role == "lower":
             ends = uppers
         elif lower in numeric:
-            ends = uppers or [c for c in times[:OFFERED] if c in numeric and c != lower]
+            found = [c for c in numeric if role_of(c.heading) == "event"]
+            ends = [c for c in times[:OFFERED] if c in numeric and c != lower]
+            ends = uppers or ends or [c for c in found if not shows.is_coded(c)]
         else:
             continue
         for upper in ends[:OFFERED]:
@@ -128,7 +161,8 @@ def _bounds(
                 or shows.has_open_end(lower)
                 or shows.has_open_end(upper)
             ):
-                yield _pair(("lower", "upper"), lower, upper, is_evident=not in_doubt)
+                is_evident = not in_doubt and role_of(upper.heading) != "event"
+                yield _pair(("lower", "upper"), lower, upper, is_evident=is_evident)
             if in_doubt:
                 parts = {"time": upper, "censored_time": lower}
                 yield Reading(parts, "if failures came at their times")
@@ -153,4 +187,8 @@ def _lists(
     if is_pair and not (has_codes or is_bounded):
         parts = {"time": failures[0], "censored_time": survivors[0]}
         purpose = "if each of their cells is a time of its own"
-        yield Reading(parts, purpose, shows.are_apart(*parts.values()))
+        # Beside "time to failure", a full column "remaining" counts something.
+        is_count = times == failures and role_of(times[0].heading) == "time"
+        is_count &= not says(survivors[0].heading, "removals")
+        if not is_count or any(map(shows.has_blanks, parts.values())):
+            yield Reading(parts, purpose, shows.are_apart(*parts.values()))

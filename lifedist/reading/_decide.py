@@ -9,7 +9,7 @@ from ._candidates import OFFERED, Reading, time_readings
 from ._errors import ReadError, Remedy
 from ._events import are_event_words, are_flags, code
 from ._grid import Column, ColumnKey, Options, Parts
-from ._layouts import CLOCKS, SURVIVORS
+from ._layouts import CLOCKS, SURVIVORS, is_tallied
 from ._names import bare, phrase, role_of, says
 from ._spare import ask_about, refuse_unsupported
 
@@ -23,14 +23,14 @@ def decide(
     if len(columns) == len(state.free()) == 1:
         return {"time": columns[0]}, []
     state.choose_times()
-    if not options.codes:
+    if not options.codes and not state.parts.keys() >= {"end_date", "censored_time"}:
         state.choose_tallies()
-    if "n_failed" not in state.parts and "censored_time" not in state.parts:
+    if not is_tallied(state.parts):
         state.choose_events()
         state.choose_count()
     state.settle("entry", list(filter(shows.is_numeric, state.free("entry"))))
     for column in state.free():
-        ask_about(column, state.parts, options.columns)
+        ask_about(column, state.parts, options)
     parts = sorted(state.parts.items(), key=lambda item: item[1].position)
     return dict(parts), state.free()
 
@@ -99,10 +99,7 @@ class _Decision:
             self.parts |= readings[0].parts
         elif readings:
             columns = {c: None for reading in readings for c in reading.parts.values()}
-            remedies = (
-                Remedy(purpose, **{part: c.key for part, c in parts.items()})
-                for parts, purpose, _ in readings
-            )
+            remedies = (reading.remedy() for reading in readings)
             raise ReadError(f"{doubt}: {_keys([*columns])}", *remedies, *more)
 
     def choose_times(self) -> None:
@@ -207,9 +204,6 @@ class _Decision:
     def choose_count(self) -> None:
         self.settle("count", self.free("count"))
         for column in filter(shows.is_whole, self.free("event", "count?")):
-            repeats = len(column.distinct) < len(
-                column.cells
-            )  # as no unit's number does
             name = bare(column.heading)
-            if name == "number of events" or (name == "n" and repeats):
+            if name == "number of events" or (name == "n" and shows.repeats(column)):
                 self.settle("count", [column])

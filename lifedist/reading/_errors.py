@@ -77,5 +77,15 @@ class ReadError(Message, ValueError):
     """A file that cannot be read, or could be read in two ways."""
 
 
+def one_or_several(cell: str, text: str, mark: str, role: str) -> ReadError:
+    """Ask whether a mark has its `role` within a number, or stands between two."""
+    return ReadError(
+        f"{quote(cell)} may be one number or several",
+        Remedy("if it is one", **{role: mark}),
+        Remedy("if it is several", delimiter=mark),
+        line=line_in(text, cell),
+    )
+
+
 class ReadWarning(Message, UserWarning):
     """A file was read without a column that may matter."""

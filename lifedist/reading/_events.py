@@ -39,7 +39,8 @@ _CONVENTIONS = {
     "as in R's Surv": {"0": RIGHT, "1": FAILURE, "2": LEFT, "3": INTERVAL},
     "as in SurPyval": {"0": FAILURE, "1": RIGHT, "-1": LEFT, "2": INTERVAL},
 }
-DETECTED = re.compile(r"(?i)d_|detect")  # headings under which 0 is below a limit
+_DETECTED = re.compile(r"(?i)d_|detect")  # headings under which 0 is below a limit
+_SOUND = re.compile(r"\b(no|not|none|ok)\b")  # as in "no fault found"
 _MOST = 12  # codes that a message will spell out
 
 
@@ -178,10 +179,16 @@ def _casts_doubt(heading: str, title: str) -> bool:
         return False in verdicts
     doubtful = CENSORED | {"not", "non", "ok", "pass", "passed", "success", "lost"}
     doubtful |= {"number", "no", "left", "right", "interval", "cnsr"}
-    return DETECTED.match(heading) is not None or any(
-        word in doubtful or "cens" in word or word.endswith("cen")
-        for word in words(heading)
-    )
+    return bool(doubtful & {*words(heading)}) or speaks_of_censoring(heading)
+
+
+def speaks_of_censoring(heading: str) -> bool:
+    return says(heading, "censoring") or _DETECTED.match(heading) is not None
+
+
+def mentions_survival(name: str) -> bool:
+    """Whether a code, or a note, has a word such as "running" somewhere in it."""
+    return any(f" {word} " in f" {name} " for word in CENSORED if len(word) > 2)
 
 
 def _question(
@@ -213,12 +220,14 @@ def _question(
         return ReadError(
             f"{column} counts failures, but nothing counts survivors", *others
         )
-    remedies, seen = [], []
+    remedies, seen, is_listed = [], [], True
     is_short = len(found) <= _MOST and max(map(len, found.values())) < 100
     guesses = _guesses(found, known, column.heading) if is_short else ()
     for guess, purpose in guesses:
         reading = {name: (guess | known)[name] for name in found}
-        if reading not in seen:
+        if len(found) > 1 == len({*reading.values()}) and not stated:
+            is_listed = False  # to make all codes alike would discard them
+        elif reading not in seen:
             seen.append(reading)
             name, kind = next(iter(guess.items()))
             # Of two codes, one is enough if the other then follows.
@@ -228,7 +237,7 @@ def _question(
             told = (f"{quote(found[n])} is {KINDS[k]}" for n, k in guess.items())
             purpose = purpose or f"if {' and '.join(told)}"
             remedies.append(_remedy(purpose, reading, found))
-    if len(unknown) > 2 or not remedies:
+    if len(unknown) > 2 or not (remedies and is_listed):
         purpose = "to list the values of each kind"
         remedies.append(Remedy(purpose, failure=..., censored=...))
     return ReadError(problem, *remedies, *([] if stated else others), line=line)
@@ -248,7 +257,7 @@ def _guesses(
         are_yes_and_no = {a, b} <= YES | NO
         yield {a: FAILURE, b: RIGHT}, ""
         yield {a: RIGHT, b: FAILURE} if are_yes_and_no else {b: FAILURE, a: RIGHT}, ""
-        if are_yes_and_no and DETECTED.match(heading):
+        if are_yes_and_no and _DETECTED.match(heading):
             a, b = b, a
         for left, other in ((a, b), (b, a)):
             if (
@@ -265,7 +274,11 @@ def _guesses(
         causes = "if the codes above 0 are causes of failure"
         yield dict.fromkeys(found, FAILURE) | {"0": RIGHT}, causes
     elif set(known.values()) == {RIGHT} and not found.keys() & _SIDES:
-        yield dict.fromkeys(unknown, FAILURE), "if the others are modes of failure"
+        sound = [n for n in unknown if _SOUND.search(n) or mentions_survival(n)]
+        modes = dict.fromkeys(unknown, FAILURE) | dict.fromkeys(sound, RIGHT)
+        if blanks := MISSING & {*unknown}:
+            yield modes | dict.fromkeys(blanks, RIGHT), ""
+        yield modes, "" if sound or blanks else "if the others are modes of failure"
 
 
 def _remedy(purpose: str, reading: Meanings, found: dict[str, str]) -> Remedy:

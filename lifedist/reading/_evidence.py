@@ -30,6 +30,11 @@ def is_whole(column: Column) -> bool:
     return bool(found) and all(name.isdecimal() for name in found)
 
 
+def repeats(column: Column) -> bool:
+    """Whether a value recurs, as no unit's number does."""
+    return len(set(filled(column))) < len(filled(column))
+
+
 def is_binary(column: Column) -> bool:
     return codes(filled(column)) <= {"0", "1"}
 
@@ -83,14 +88,20 @@ def has_open_end(column: Column) -> bool:
     return any(cell[:20].casefold() in INFINITE | {"*"} for cell in column.distinct)
 
 
-def precedes(first: Column, second: Column) -> bool:
-    """Whether the first column's values are mostly not above the second's."""
+def precedes(first: Column, second: Column, *, every: bool = False) -> bool:
+    """Whether in most rows, or in `every` one, the first is not above the second."""
     rows = list(zip(first.top[:_PAIRS], second.top, strict=False))
     for order in ORDERS:
         gaps = np.array([_value(b, order) - _value(a, order) for a, b in rows])
-        if np.sum(gaps >= 0) > np.sum(gaps < 0):
+        if np.all(gaps >= 0) if every else np.sum(gaps >= 0) > np.sum(gaps < 0):
             return True
     return False
+
+
+def spread(column: Column) -> float:
+    """Return the ratio of its greatest positive value to its least."""
+    values = [v for v in (_value(cell, "ymd") for cell in column.top) if v > 0]
+    return max(values) / min(values) if values else np.inf
 
 
 def _value(cell: str, order: str) -> float:

@@ -35,6 +35,10 @@ class Options:
     decimal: str | None
     thousands: str | None
 
+    def undo(self, *parts: str) -> dict[str, object]:
+        """Return the arguments that take back the caller's naming of these parts."""
+        return {part: False for part in parts if self.columns.get(part)}
+
 
 @dataclass
 class Grid:

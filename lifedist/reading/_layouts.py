@@ -3,6 +3,7 @@
 To add a layout, write the function that gives its rows and enter it in `LAYOUTS`.
 """
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -33,11 +34,16 @@ _CODED = {"event", "left_flag", "count", "entry"}
 LAYOUTS = (
     Layout({"time"}, _CODED, from_times),
     Layout({"lower", "upper"}, _CODED, from_intervals),
-    Layout({"start_date", "end_date"}, _CODED, from_dates),
+    Layout({"start_date", "end_date"}, {*_CODED, "censored_time"}, from_dates),
     Layout({"time", "censored_time"}, {"n_failed", "n_censored"}, from_two_lists),
     Layout({"time", "n_failed"}, {*SURVIVORS, "entry"}, from_tallies),
     Layout({"lower", "upper", "n_failed"}, {*SURVIVORS, "entry"}, from_tallies),
 )
+
+
+def is_tallied(parts: Parts) -> bool:
+    """Whether a row holds both failures and survivors, and so needs no code."""
+    return "n_failed" in parts or parts.keys() >= {"time", "censored_time"}
 
 
 def _layout_of(parts: Parts) -> Layout:
@@ -59,7 +65,7 @@ def build(
     if options.codes and "event" not in parts:
         remedy = Remedy("to name it", event=...)
         raise ReadError("there is no event column to apply the codes to", remedy)
-    text = {"event", "left_flag", *(CLOCKS if are_dates else ())}
+    text = {"event", "left_flag", *({*CLOCKS, "censored_time"} if are_dates else ())}
     numeric = [column for part, column in parts.items() if part not in text]
     decimal = decimal_mark(numeric, usual_decimal, options)
     table = Table(parts, spare, notes, decimal, options)
@@ -74,7 +80,5 @@ def build(
     except RowError as error:
         problem = error.problem.replace("Sample.from_intervals", "write <0.5, say")
         if "lower" not in parts:
-            problem = problem.replace("lower is", "time is").replace(
-                "upper is", "time is"
-            )
+            problem = re.sub("^(lower|upper) is", "time is", problem)
         raise ReadError(problem, line=clock.lines[source[error.row]]) from None

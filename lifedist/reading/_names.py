@@ -54,7 +54,8 @@ _THINGS = "units? items specimens parts pieces samples devices obs observations 
 _FAILING = _any(frozenset(word for word in FAILED if len(word) > 2), "events deaths")
 _AT_RISK = "risk entering entered exposed on_test"
 _NONDETECT = r"left_?cens\w* lcens\w* non_?detect\w* not_detected undetected nd bdl"
-_NONDETECT += " bl?o?q below less_than"
+_LIMIT = r"l?lo[dqr] [mr]?dl rl lim\w* detect\w* quant\w* threshold"
+_NOT_FAILING = "(not|non|un)_?(failed|cracked|broken|defective)"
 
 # What a heading suggests: the first role that matches. "?" marks a mere hint.
 _ROLES = {
@@ -66,14 +67,16 @@ _ROLES = {
     "upper": _bound("upper right high hi r u xr rtime", "to"),
     "last inspection": _any("last previous prev prior")
     + _any(r"insp\w* readout check\w* ok good"),
-    "entry?": _any("start begin tstart enter"),
+    "entry?": _any(r"start begin tstart enter \w+entry"),
     "rate": _any("per") + _any(_TIME) + _any("day week month year"),
-    "time": _any(_TIME) + f"|{_any('age')}{_FAILING}",
+    "time": _any(_TIME)
+    + f"|{_any('age')}{_FAILING}|(cycle|revolution|actuation) count$",
     "age": _any("age"),
     "count": _any("counts? qty quantity")
     + "|(freq|frequency|weights|anzahl|(number|no|n) in (state|group))$"
     + f"|{_any(_NUMBER_OF)}{_only(_NUMBER_OF, _THINGS, 'of')}.+ {_any(_THINGS)}",
-    "left flag": _any(_NONDETECT),
+    "left flag": _any(_NONDETECT, "bl?o?q")
+    + f"|(is )?(below|less than)($|{_any(_LIMIT)})",
     "event": f"(?!{_any('date mode cause id')})"
     + _any(
         frozenset(
@@ -105,7 +108,8 @@ _TOPICS = {
     "removals": _any(r"cens\w* susp\w* withdraw\w* removed removals lost run_?outs?"),
     "survivors": _any(
         r"surviv(ed|ing|ors?) alive working running remaining pass(ed|es)? ok good",
-        "unfailed not_failed no_failure intact",
+        "no_failure intact",
+        _NOT_FAILING,
     ),
     "totals": _any(_AT_RISK, "inspected tested examined checked trials sample_size"),
     "at risk": _any(_AT_RISK),
@@ -118,6 +122,8 @@ _TOPICS = {
     "cumulative": _any("cum cumulative"),
     "end": _any("end stop tstop exit finish"),
     "condition": _any(r"temp\w* load volt\w* kv dose pressure humidity speed level"),
+    "size": _any(r"diam\w* length width thickness area volume mass"),
+    "censoring": _any(r"\w*cens\w* \w*cen detect\w*"),
     "amount": _any(r"conc\w* pp[mb] [mnuμ]g"),
     "note": _any("notes? comments? remarks? description"),
     "code": "(c|d|code|type|flag|ind|indicator|qual|qualifier|result)$",

@@ -194,6 +194,8 @@ def _fault(cell: str, column: Column, decimal: str) -> str:
         return f"{fault} but a date or a clock time"
     if is_number(cell) and not is_number(cell, decimal):
         return f"{fault} when the decimal mark is {decimal!r}"
+    if re.fullmatch(r"[\d.,]+ ?(-|–|to) ?[\d.,]+", cell):
+        return f"{fault}; write a range's ends in two columns, headed lower and upper"
     if cell.endswith(("*", "†")) and len(cell) > 1:
         return f"{fault}; a censored time is written with a plus sign, as 31+"
     if re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?|[$€£] ?[\d.,]+|[\d.,]+ ?[%$€£]", cell):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ._errors import ReadError, Remedy, line_in, quote
+from ._errors import ReadError, Remedy, line_in, one_or_several, quote
 from ._events import are_flags
 from ._grid import Grid, Options
 from ._numbers import is_number, resembles_number
@@ -148,14 +148,6 @@ def _check_separators(text: str, body: str, tight: bool) -> None:
     comma = re.search(r"(?<![\d.])[\d.]++(?:,\d[\d.]*)+", body)
     space = _SPACED_THOUSANDS.search(body)
     if comma and not tight and ", " in body and not is_number(comma[0], "."):
-        cell, joins, parts = comma[0], {"decimal": ","}, ","
-    elif space and (re.search(r"[,;] |\t", body) or " " not in space[0]):
-        cell, joins, parts = space[0], {"thousands": " "}, " "
-    else:
-        return
-    raise ReadError(
-        f"{quote(cell)} may be one number or several",
-        Remedy("if it is one", **joins),
-        Remedy("if it is several", delimiter=parts),
-        line=line_in(text, cell),
-    )
+        raise one_or_several(comma[0], text, ",", "decimal")
+    if space and (re.search(r"[,;] |\t", body) or " " not in space[0]):
+        raise one_or_several(space[0], text, " ", "thousands")

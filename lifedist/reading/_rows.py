@@ -49,10 +49,6 @@ class Table:
             line = next(iter(self.parts.values())).lines[bad.argmax()]
             raise ReadError(problem, *remedies, line=line)
 
-    def undo(self, *parts: str) -> dict[str, object]:
-        """Return the arguments that take back the caller's naming of these parts."""
-        return {part: False for part in parts if self.options.columns.get(part)}
-
     def kinds(self, default: str) -> NDArray[np.object_]:
         """Return each row's kind by its codes."""
         size = len(next(iter(self.parts.values())).cells)
@@ -75,7 +71,7 @@ class Table:
             return []
         if not shows.is_tally(event, "failures") and shows.is_coded(event):
             return []  # few enough to be codes, which this advice would discard
-        undo = self.undo("event", "count")
+        undo = self.options.undo("event", "count")
         totals = [self.parts["count"]] if "count" in self.parts else self.spare
         return [
             Remedy(

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from ._dates import is_date
-from ._errors import ReadError, Remedy, line_in, quote
+from ._errors import ReadError, Remedy, one_or_several, quote
 from ._grid import Grid, Options
 from ._names import TIMES, bare, role_of
 from ._numbers import SPACES, is_number, resembles_number
@@ -85,12 +85,7 @@ def _is_column(text: str, sample: list[str], options: Options) -> bool:
         return _commas_are_marks(text, commas, len(values), heading, options)
     if spaces and options.thousands not in tuple(SPACES):
         if len(heading.split()) != 1 and not options.layout:
-            raise ReadError(
-                f"{quote(spaces[0])} may be one number or several",
-                Remedy("if it is one", thousands=" "),
-                Remedy("if it is several", delimiter=" "),
-                line=line_in(text, spaces[0]),
-            )
+            raise one_or_several(spaces[0], text, " ", "thousands")
         return not options.layout
     return True
 
@@ -119,13 +114,7 @@ def _commas_are_marks(
         grouped = all(is_number(line, ".") for line in commas)
         if padded or grouped or len(commas) < count:
             return True
-    mark = {"thousands" if millions else "decimal": ","}
-    raise ReadError(
-        f"{quote(commas[0])} may be one number or several",
-        Remedy("if it is one", **mark),
-        Remedy("if it is several", delimiter=","),
-        line=line_in(text, commas[0]),
-    )
+    raise one_or_several(commas[0], text, ",", "thousands" if millions else "decimal")
 
 
 def _names_one_column(line: str) -> bool:
@@ -190,8 +179,13 @@ def _by_spaces(text: str) -> Grid:
     for i, row in enumerate(grid.rows):
         if len(row) == width and any(map(is_number, row)):
             break
+        written = lines[grid.lines[i] - 1]
         if len(row) > width:  # a title, or headings of several words
-            grid.rows[i] = tuple(re.split(r"\s{2,}", lines[grid.lines[i] - 1].strip()))
+            grid.rows[i] = tuple(re.split(r"\s{2,}", written.strip()))
+        elif 1 < len(row) == width - 1 and written.startswith((" ", '"')):
+            names = [below[0] for below in grid.rows[i + 1 : i + 4]]
+            if names == ["1", "2", "3"]:  # R gives its row names no heading
+                grid.rows[i] = ("", *row)
     return grid
 
 

@@ -1,5 +1,7 @@
 """Layouts whose rows each have one fate: at a time, by dates or in an interval."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ from . import _dates
 from . import _evidence as shows
 from ._errors import ReadError, Remedy, quote
 from ._events import FAILURE, INTERVAL, LEFT, RIGHT, codes
-from ._grid import Parts
+from ._grid import Column, Parts, Stored
 from ._names import NO, YES, role_of, says
 from ._numbers import MISSING, parse
 from ._rows import INSPECTIONS, Floats, Rows, Table
@@ -18,7 +20,7 @@ def _coded(table: Table, time: Floats, kinds: NDArray[np.object_]) -> Rows:
     table.refuse(np.isinf(time), "time is infinite")
     found = kinds == INTERVAL
     if found.any() and not table.options.inspections:
-        undo = table.undo("time")
+        undo = table.options.undo("time")
         table.refuse(
             found,
             "this row is coded as an interval, but has only one time",
@@ -80,27 +82,47 @@ def _may_be_nondetects(table: Table, time: Floats, censored: NDArray[np.bool_]) 
 
 def from_dates(table: Table) -> Rows:
     start, end = table.parts["start_date"], table.parts["end_date"]
-    running = np.array([cell.casefold() in MISSING for cell in end.cells])
-    kinds, as_of = table.kinds(FAILURE), table.options.as_of
+    running, kinds = _blank(end), table.kinds(FAILURE)
     if "event" in table.parts:
         table.refuse(running & (kinds != RIGHT), f"this failure has no date in {end}")
-    if as_of is None:
-        today = Remedy("with the date on which such units were running", as_of=...)
-        table.refuse(running, f"the date in {end} is missing", today)
     kinds[running] = RIGHT
+    ends = replace(end, cells=_ends(table, end, running))
     if has_dates(table.parts):
-        if as_of is not None and not _dates.ISO.match(str(as_of)):
-            raise ReadError(f"write as_of like 2024-12-31, not {quote(str(as_of))}")
-        ends = [str(as_of) if r else c for c, r in zip(end.cells, running, strict=True)]
-        order = table.options.date_order
-        first, last = np.split(_dates.days(start.cells + ends, 2 * end.lines, order), 2)
+        cells, order = start.cells + ends.cells, table.options.date_order
+        first, last = np.split(_dates.days(cells, 2 * end.lines, order), 2)
     else:
-        first, last = (
-            table.numbers("start_date"),
-            table.numbers("end_date", float(as_of or 0)),
-        )
+        first, last = table.numbers("start_date"), parse(ends, table.decimal)
     table.refuse(last < first, f"the date in {end} is before that in {start}")
     return _coded(table, last - first, kinds)
+
+
+def _blank(column: Column) -> NDArray[np.bool_]:
+    return np.array([cell.casefold() in MISSING for cell in column.cells])
+
+
+def _ends(table: Table, end: Column, running: NDArray[np.bool_]) -> list[str]:
+    """Return the end dates, and for running units the dates when they were seen."""
+    cells, as_of = np.array(end.cells, dtype=object), table.options.as_of
+    if seen := table.parts.get("censored_time"):
+        cells[running] = np.array(seen.cells, dtype=object)[running]
+        running = running & _blank(seen)
+    if as_of is None:
+        remedies = [
+            Remedy("if such units were running on that date", censored_time=column.key)
+            for column in (table.spare if running.any() and not seen else ())
+            if shows.is_dated(column)
+            and not (says(column.heading, "failures") or _blank(column)[running].any())
+            and shows.precedes(table.parts["start_date"], column)
+        ]
+        today = Remedy("with the date on which such units were running", as_of=...)
+        table.refuse(running, f"the date in {end} is missing", *remedies, today)
+    elif not has_dates(table.parts):
+        cells[running] = Stored(float(as_of))
+    elif _dates.ISO.match(str(as_of)):
+        cells[running] = str(as_of)
+    else:
+        raise ReadError(f"write as_of like 2024-12-31, not {quote(str(as_of))}")
+    return list(cells)
 
 
 def has_dates(parts: Parts) -> bool:
@@ -158,7 +180,7 @@ def _ask_which_end(
             0, Remedy("if they failed between the ends", interval_censored=cell)
         )
     if {*kinds} <= {FAILURE, RIGHT} and not (is_open | is_point).any():
-        late = table.undo("lower", "upper")
+        late = table.options.undo("lower", "upper")
         late |= {"entry": parts["lower"].key, "time": parts["upper"].key}
         remedies.append(Remedy("if units came under observation at the first", **late))
     problem = f"the ends of this row do not go with {quote(cell)} in {parts['event']}"

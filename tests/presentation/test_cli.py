@@ -199,6 +199,16 @@ def test_the_data_are_not_overwritten_under_another_name(source, run, monkeypatc
     assert "destroy the data" in err
 
 
+@pytest.mark.parametrize(
+    "short",
+    ["--s 1", "--ce 1", "--cen=1", "--co n", "--ti t", "--tim t", "--la table"],
+)
+def test_an_abbreviation_of_the_first_release_is_not_ambiguous(short, run, tmp_path):
+    (tmp_path / "data.csv").write_text("t,status,n\n4,1,2\n6,0,2")
+    status, _, err = run(f"fit data.csv --fam exponential --j {short}")
+    assert (status, err) == (0, "") or "not an xlsx" in err
+
+
 def test_every_argument_of_read_is_a_flag():
     arguments = inspect.signature(ld.read).parameters.keys()
     assert arguments - {"source", "name"} == reading_flags.READING.keys()

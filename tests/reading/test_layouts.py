@@ -91,8 +91,7 @@ def test_a_column_that_may_matter_is_named_until_it_is_ignored(source, warning):
     with pytest.warns(ReadWarning, match=warning) as caught:
         sample = read(source)
     assert caught[0].filename == __file__
-    (remedy,) = caught[0].message.remedies
-    quiet = read(source, **remedy.arguments)
+    quiet = read(source, **caught[0].message.remedies[-1].arguments)
     assert (rows_of(quiet), quiet.account) == (rows_of(sample), sample.account)
 
 
