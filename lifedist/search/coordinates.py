@@ -60,4 +60,9 @@ def reaches(family: Family) -> np.ndarray:
 
 def at_reach(family: Family, points: np.ndarray) -> np.ndarray:
     """Which coordinates (..., k) have gone as far as they may."""
-    return abs(points) > reaches(family) - _AT_REACH
+    return beyond(reaches(family), points)
+
+
+def beyond(reach: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The same for any bounds (k,)."""
+    return abs(points) > reach - _AT_REACH

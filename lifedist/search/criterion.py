@@ -15,9 +15,9 @@ from lifedist.distributions.support import opened
 from lifedist.search.batch import Batch, Term
 from lifedist.search.coordinates import params_at, reaches
 
-_BLOCK = 8192  # values computed together: enough to hide overhead, few enough to cache
-_MAX_ENTRY_HAZARD = 1e7  # per unit; more would cancel the other terms to rounding
-_SPIKE_HEIGHT = 1e3  # density times mean spacing, which is ordinarily about 1 / n
+BLOCK = 8192  # values computed together: enough to hide overhead, few enough to cache
+MAX_ENTRY_HAZARD = 1e7  # per unit; more would cancel the other terms to rounding
+SPIKE_HEIGHT = 1e3  # density times mean spacing, which is ordinarily about 1 / n
 
 
 def _interval(chain: Chain, start: Value, end: Value) -> Value:
@@ -103,7 +103,7 @@ class Criterion:
         t = t[problem] if len(t) > 1 else t
         (log_density,) = self._program("exact", 0)(*points.T[..., None], t)
         spacing = np.ptp(t, axis=1) / t.shape[1]
-        return log_density.max(axis=1) + np.log(spacing) > np.log(_SPIKE_HEIGHT)
+        return log_density.max(axis=1) + np.log(spacing) > np.log(SPIKE_HEIGHT)
 
     def _program(self, kind: str, order: int) -> Callable[..., list[np.ndarray]]:
         """A kernel with a workspace of its own."""
@@ -119,7 +119,7 @@ class Criterion:
             sums = self._sum_term(term, points, problem, order)
             if term.kind == "entry":
                 n_entered = -term.weights.sum(axis=1).min()
-                sums[sums[:, 0] > _MAX_ENTRY_HAZARD * n_entered] = np.nan
+                sums[sums[:, 0] > MAX_ENTRY_HAZARD * n_entered] = np.nan
             total += sums
         return total
 
@@ -129,14 +129,14 @@ class Criterion:
         """The same for one term, in blocks of some points by some of its data."""
         program, n_outputs = self._program(term.kind, order), self._n_outputs[order]
         n_samples, n = term.weights.shape
-        points_per_block = max(1, _BLOCK // n)
+        points_per_block = max(1, BLOCK // n)
         sums = np.zeros((len(points), n_outputs))
         for top in range(0, len(points), points_per_block):
             some = slice(top, top + points_per_block)
             variables = np.ascontiguousarray(points[some].T)[:, :, None]  # (k, some, 1)
             samples: Any = problem[some] if n_samples > 1 else slice(None)
-            for left in range(0, n, _BLOCK):
-                block = (samples, slice(left, left + _BLOCK))
+            for left in range(0, n, BLOCK):
+                block = (samples, slice(left, left + BLOCK))
                 weights = term.weights[block]
                 data = [column[block] for column in term.columns]
                 outputs = np.empty((variables.shape[1], n_outputs, weights.shape[1]))

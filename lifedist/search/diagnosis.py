@@ -1,14 +1,16 @@
 """What the end of a search means: a maximum, an edge, or no unique answer."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
 
 from lifedist.distributions.family import Family
-from lifedist.search.batch import Batch, Rows
+from lifedist.search.batch import Rows
 from lifedist.search.climbs import Climbs, Outcome
-from lifedist.search.coordinates import at_reach, dimensions, params_at
-from lifedist.search.criterion import Criterion, kernel
+from lifedist.search.coordinates import beyond, dimensions, params_at
+from lifedist.search.criterion import kernel
+from lifedist.search.objective import Objective
 from lifedist.search.trust_region import best_move, times
 from lifedist.search.warp import warp, warped_derivatives
 
@@ -141,12 +143,10 @@ def statuses(climbs: Climbs, free: np.ndarray) -> np.ndarray:
 
 
 @np.errstate(all="ignore")
-def gain_in_sight(
-    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
-) -> float:
+def gain_in_sight(objective: Objective, point: np.ndarray, free: np.ndarray) -> float:
     """What one more stride from `point` promises, were there no reach to stop it."""
-    criterion, first = Criterion(family, batch), np.array([0])
-    _, gradient, hessian = warped_derivatives(criterion, warp(point)[None], first)
+    first = np.array([0])
+    _, gradient, hessian = warped_derivatives(objective, warp(point)[None], first)
     gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
     if not np.isfinite(hessian).all():
         return np.inf
@@ -179,30 +179,35 @@ def _edge(point: np.ndarray) -> tuple[float, ...]:
 
 @np.errstate(all="ignore")
 def runaway(
-    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
+    objective: Objective,
+    point: np.ndarray,
+    free: np.ndarray,
+    ranges: Mapping[str, tuple[float, float]],
 ) -> dict[str, float]:
-    """Which parameters move, and towards which end, along the ridge through `point`."""
-    direction = _ridge_direction(family, batch, point, free)
+    """Which parameters move, and towards which end, along the ridge through `point`.
+
+    `ranges` has each coordinate's name, and what lies far below and far above 0.
+    """
+    direction = _ridge_direction(objective, point, free)
     far = free & (abs(point) > _FAR)
     outward_speed = direction * np.sign(point)
     running = far & (outward_speed > _RUNNING_SHARE * abs(direction).max())
     if not running.any():
         running = far
     ends = {}
-    for i, (name, parameter) in enumerate(family.parameters.items()):
+    for i, (name, (low, high)) in enumerate(ranges.items()):
         if running[i]:
-            low, high = parameter.bounds
             ends[name] = high if point[i] > 0 else low
     return ends
 
 
 def _ridge_direction(
-    family: Family, batch: Batch, point: np.ndarray, free: np.ndarray
+    objective: Objective, point: np.ndarray, free: np.ndarray
 ) -> np.ndarray:
     """The way (k,) in which the ridge leads on, in warped coordinates."""
-    criterion, warped = Criterion(family, batch), warp(point)
-    hessian = warped_derivatives(criterion, warped[None], np.array([0]))[2][0]
-    pinned = free & at_reach(family, point)
+    warped = warp(point)
+    hessian = warped_derivatives(objective, warped[None], np.array([0]))[2][0]
+    pinned = free & beyond(objective.reach, point)
     loose = free & ~pinned
     direction = np.where(pinned, np.sign(warped), 0.0)
     if loose.any() and np.isfinite(hessian[np.ix_(free, free)]).all():

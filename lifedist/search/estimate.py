@@ -1,6 +1,6 @@
 """The finished estimate from one sample, which is all that the search hands over."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,13 +15,14 @@ from lifedist.search.batch import METHODS, Batch, Rows, require_room
 from lifedist.search.cautions import cautions
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import at_reach, rescaled, slopes
+from lifedist.search.criterion import Criterion
 from lifedist.search.estimator import Effort, Estimator
 from lifedist.search.likelihood import Likelihood
 from lifedist.search.second_look import reconsidered
 
 _PEAK_DECREMENT = 1e-3  # squared standard errors from the top; further is no peak
 _SAME_FIT = 0.01  # log-likelihoods this close belong to the same distribution
-_STILL_RISING = 1e-3  # a climb that ends of its own accord has far less in sight
+STILL_RISING = 1e-3  # a climb that ends of its own accord has far less in sight
 
 # The fields that a record holds as they are, and what it keeps if it was worked out.
 _PLAIN = (
@@ -35,6 +36,9 @@ _PLAIN = (
     "log_unit",
 )
 _WORKED_OUT = ("runaway", "limit")
+
+# From a point to the gradient and the Hessian there.
+_Derivatives = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Maximum(NamedTuple):
@@ -103,12 +107,12 @@ class Estimate:
         if self.status == "interior":
             return 0.0
         best, free = self.climbs.point[0], self.estimator.free
-        return diagnosis.gain_in_sight(self.family, self.batch, best, free)
+        return diagnosis.gain_in_sight(Criterion(self.family, self.batch), best, free)
 
     @property
     def cut_short(self) -> bool:
         """Whether the search had to stop while still rising, perhaps below a peak."""
-        return self.gain_in_sight > _STILL_RISING
+        return self.gain_in_sight > STILL_RISING
 
     @cached_property
     def batch(self) -> Batch:
@@ -127,7 +131,8 @@ class Estimate:
         if self.status != "boundary":
             return {}
         best, free = self.climbs.point[0], self.estimator.free
-        return diagnosis.runaway(self.family, self.batch, best, free)
+        ranges = {name: p.bounds for name, p in self.family.parameters.items()}
+        return diagnosis.runaway(Criterion(self.family, self.batch), best, free, ranges)
 
     @cached_property
     def limit(self) -> str | None:
@@ -203,13 +208,15 @@ def find_estimate(
     climbs = (reconsidered(estimator, batch, table) if searched else table).select(0)
     status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
     if status == "failed":
-        raise ValueError(refusals.why_failed(estimator, rows, climbs, searched))
+        why = refusals.why_failed(family.name, estimator.n_free, rows, climbs, searched)
+        raise ValueError(why)
 
     point = rescaled(family, climbs.point[0], batch.log_unit[0])
     covariance = np.where(np.outer(free, free), np.nan, 0.0)
     if status == "interior" and by_likelihood:
         try:
-            point, covariance[np.ix_(free, free)] = _polished(likelihood, point, free)
+            point, inverse = polished(likelihood.derivatives_at, point, free)
+            covariance[np.ix_(free, free)] = inverse
         except np.linalg.LinAlgError:  # the peak's curvature was rounding error
             climbs.outcome[0] = Outcome.FLAT
             status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
@@ -244,23 +251,23 @@ def _rows(sample: Sample, method: str) -> Rows:
     return Rows.complete(sample.values[None])
 
 
-def _polished(
-    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+def polished(
+    derivatives_at: _Derivatives, point: np.ndarray, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A peak after one more Newton step, and the free coordinates' covariance there.
 
     The search worked on rescaled and rounded times. This step is on the times as given.
     """
     point = point.copy()
-    point[free] += _newton_step(likelihood, point, free)[0]
-    return point, _newton_step(likelihood, point, free)[1]
+    point[free] += _newton_step(derivatives_at, point, free)[0]
+    return point, _newton_step(derivatives_at, point, free)[1]
 
 
 def _newton_step(
-    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+    derivatives_at: _Derivatives, point: np.ndarray, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The step and the inverse information. Raises LinAlgError away from a peak."""
-    gradient, hessian = likelihood.derivatives_at(point)
+    gradient, hessian = derivatives_at(point)
     gradient, information = gradient[free], -hessian[np.ix_(free, free)]
     root = np.linalg.inv(np.linalg.cholesky(information))
     covariance = root.T @ root

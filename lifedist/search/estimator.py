@@ -42,7 +42,7 @@ class Estimator:
         """From a user's arguments."""
         family = catalogue.family(family)
         look_up(METHODS, method, "method")
-        fixed = _scalars(family, {} if fixed is None else fixed)
+        fixed = scalars(family, {} if fixed is None else fixed)
         if len(fixed) == len(family.param_names):
             raise ValueError(f"every parameter of {family.name} is fixed; free one")
         return cls(family, fixed, method)
@@ -68,7 +68,7 @@ class Estimator:
             if np.shape(params) != (len(names),):
                 raise ValueError(f"{label} needs one value each for {', '.join(names)}")
             params = dict(zip(names, params, strict=True))
-        values = dict(self.fixed) | _scalars(self.family, params)
+        values = dict(self.fixed) | scalars(self.family, params)
         missing = [name for name in names if name not in values]
         if missing:
             raise ValueError(f"{label} needs a value for {', '.join(missing)}")
@@ -172,7 +172,8 @@ def _has_names(params: Any) -> bool:
     return hasattr(params, "keys")
 
 
-def _scalars(family: Family, params: Any) -> dict[str, float]:
+def scalars(family: Family, params: Any) -> dict[str, float]:
+    """Some of a family's parameters from a user, each checked to be one number."""
     if not _has_names(params):
         raise ValueError(f"give parameters by name, in a dict; got {params!r}")
     checked = family.checked(dict(params))

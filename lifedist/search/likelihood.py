@@ -18,13 +18,30 @@ from lifedist.search.criterion import Criterion, kernel
 _NEAR_ZERO = 1
 
 
-class _Variables(NamedTuple):
+class Variables(NamedTuple):
     """Parameters as a kernel takes them, and the chain rule back to them."""
 
     values: np.ndarray  # (k,): coordinates, but for the parameters in `direct`
     direct: tuple[str, ...]
     slope: np.ndarray  # (k,): d parameter / d variable
     relative_curvature: np.ndarray  # (k,): the second derivative over the first
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def of(cls, family: Family, params: Mapping[str, float]) -> "Variables":
+        values = np.array(list(params.values()))
+        declared = family.parameters
+        neutral_at_zero = np.array([p.neutral == 0 for p in declared.values()])
+        direct = neutral_at_zero & (abs(values) < _NEAR_ZERO)
+        relative_curvature = [
+            p.transform.relative_curvature(params[name]) for name, p in declared.items()
+        ]
+        return cls(
+            np.where(direct, values, point_of(family, params)),
+            tuple(compress(declared, direct)),
+            np.where(direct, 1, slopes(family, values)),
+            np.where(direct, 0, relative_curvature),
+        )
 
 
 class Likelihood:
@@ -43,20 +60,20 @@ class Likelihood:
 
     def by_row(self, params: Mapping[str, float]) -> np.ndarray:
         """Each row's contribution (rows,), times its count."""
-        values = self._by_row(self._variables(params), order=0)[:, 0]
+        values = self._by_row(Variables.of(self._family, params), order=0)[:, 0]
         return np.where(np.isnan(values), -np.inf, values)  # overflow, far in a tail
 
     def score_by_row(self, params: Mapping[str, float]) -> np.ndarray:
         """The gradient (rows, k) of each of those."""
-        variables = self._variables(params)
+        variables = Variables.of(self._family, params)
         return self._by_row(variables, order=1)[:, 1:] / variables.slope
 
     def score(self, params: Mapping[str, float]) -> np.ndarray:
-        values, direct, slope, _ = self._variables(params)
+        values, direct, slope, _ = Variables.of(self._family, params)
         return self.derivatives_at(values, direct)[0] / slope
 
     def hessian(self, params: Mapping[str, float]) -> np.ndarray:
-        values, direct, slope, relative_curvature = self._variables(params)
+        values, direct, slope, relative_curvature = Variables.of(self._family, params)
         gradient, hessian = self.derivatives_at(values, direct)
         hessian = hessian - np.diag(gradient * relative_curvature)
         return hessian / slope / slope[:, None]
@@ -71,23 +88,7 @@ class Likelihood:
         return gradient[0], hessian[0]
 
     @np.errstate(all="ignore")
-    def _variables(self, params: Mapping[str, float]) -> _Variables:
-        family, values = self._family, np.array(list(params.values()))
-        declared = family.parameters
-        neutral_at_zero = np.array([p.neutral == 0 for p in declared.values()])
-        direct = neutral_at_zero & (abs(values) < _NEAR_ZERO)
-        relative_curvature = [
-            p.transform.relative_curvature(params[name]) for name, p in declared.items()
-        ]
-        return _Variables(
-            np.where(direct, values, point_of(family, params)),
-            tuple(compress(declared, direct)),
-            np.where(direct, 1, slopes(family, values)),
-            np.where(direct, 0, relative_curvature),
-        )
-
-    @np.errstate(all="ignore")
-    def _by_row(self, variables: _Variables, order: int) -> np.ndarray:
+    def _by_row(self, variables: Variables, order: int) -> np.ndarray:
         """Each row's log-likelihood and, for order 1, its gradient, in columns."""
         sample = self._sample
         total = np.zeros((len(sample), 1 + order * len(variables.values)))

@@ -8,6 +8,7 @@ from lifedist.distributions.family import Family
 from lifedist.search import diagnosis
 from lifedist.search.batch import Batch, Rows
 from lifedist.search.climbs import Climbs, Outcome
+from lifedist.search.criterion import Criterion
 from lifedist.search.estimator import Estimator
 
 _CONFIRMED = 0.01  # in log-likelihood; rounding the times and polishing change less
@@ -15,10 +16,11 @@ _CONFIRMED_SHARE = 1e-9  # and rounding in a huge sum is a smaller share of it
 _STEEP = 1.0  # gain in sight for each failure; on the way to a limit it is far less
 
 
-def why_failed(estimator: Estimator, rows: Rows, climbs: Climbs, searched: bool) -> str:
-    """Why a search ended with the status "failed"."""
-    name = estimator.family.name
-    reason = diagnosis.no_maximum(rows, estimator.n_free)[0]
+def why_failed(
+    name: str, n_free: int, rows: Rows, climbs: Climbs, searched: bool
+) -> str:
+    """Why a search for the family of this name ended with the status "failed"."""
+    reason = diagnosis.no_maximum(rows, n_free)[0]
     if not reason and np.any(climbs.outcome == Outcome.SPIKE):
         reason = (
             "the likelihood is unbounded, because the density can form an ever "
@@ -79,12 +81,16 @@ def refuse_unfinished(
     estimator: Estimator, rows: Rows, batch: Batch, leader: Climbs
 ) -> None:
     """Refuse the end of a climb that was stopped while it was rising steeply."""
-    gain = diagnosis.gain_in_sight(
-        estimator.family, batch, leader.point, estimator.free
-    )
+    criterion = Criterion(estimator.family, batch)
+    gain = diagnosis.gain_in_sight(criterion, leader.point, estimator.free)
+    refuse_steep(estimator.family.name, gain, rows)
+
+
+def refuse_steep(name: str, gain: float, rows: Rows) -> None:
+    """The same, from the gain in sight."""
     if _STEEP * rows.failures[0] < gain < np.inf:
         raise ValueError(
-            f"the fit of {estimator.family.name} did not converge: the search was "
+            f"the fit of {name} did not converge: the search was "
             "still rising steeply where floating point or the family's formula gives "
             "out. Either no maximum exists, or it lies beyond that limit"
         )
