@@ -33,6 +33,11 @@ from .presentation import plots as plots
 from .presentation.export import export as export
 from .reading import ReadWarning as ReadWarning
 from .reading import read as read
+from .regression.fitting import compare_regressions as compare_regressions
+from .regression.fitting import regress as regress
+from .regression.model import RegressionModel as RegressionModel
+from .regression.profile import RegressionProfile as RegressionProfile
+from .regression.result import RegressionResult as RegressionResult
 from .sample import Account as Account
 from .sample import RowError as RowError
 from .sample import Sample as Sample

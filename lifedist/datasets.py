@@ -8,9 +8,11 @@ from importlib.resources import files
 
 import pandas as pd
 
-from lifedist.sample import Sample
+from lifedist.sample import Account, Sample
 
-__all__ = ["Info", "info", "load", "names"]
+__all__ = ["Info", "frame", "info", "load", "names"]
+
+_PARTS = {"value": "time", "event": "event", "count": "count", "entry": "entry"}
 
 
 @dataclass(frozen=True)
@@ -97,8 +99,26 @@ def info(name: str) -> Info:
     return _catalogue()[name]
 
 
+def frame(name: str) -> pd.DataFrame:
+    """Return a data set as a table, with its covariates if it has any.
+
+    The lifetimes are the column `value`. If some are censored, `event` is 1 for a
+    failure and 0 for a unit that was still working.
+
+    Examples
+    --------
+    >>> import lifedist as ld
+    >>> list(ld.datasets.frame("motorettes"))
+    ['value', 'event', 'temperature']
+    """
+    with files("lifedist.data").joinpath(f"{info(name).name}.csv").open("rb") as file:
+        return pd.read_csv(file)
+
+
 def load(name: str) -> Sample:
     """Return a data set as a sample that carries its name and unit.
+
+    The units of an accelerated test are pooled; `frame` has their stresses.
 
     Parameters
     ----------
@@ -112,10 +132,8 @@ def load(name: str) -> Sample:
     >>> len(sample), sample.unit
     (100, 'GPa')
     """
-    unit = info(name).unit
-    with files("lifedist.data").joinpath(f"{name}.csv").open("rb") as file:
-        rows = pd.read_csv(file)
-    return Sample(
+    rows, unit = frame(name), info(name).unit
+    sample = Sample(
         rows["value"],
         event=rows.get("event"),
         weights=rows.get("count"),
@@ -123,3 +141,7 @@ def load(name: str) -> Sample:
         name=name,
         unit=unit,
     )
+    if covariates := tuple(column for column in rows if column not in _PARTS):
+        used = {part: column for column, part in _PARTS.items() if column in rows}
+        sample.account = Account(dict(used), covariates)
+    return sample

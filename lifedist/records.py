@@ -140,6 +140,11 @@ _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
     "estimate": [_estimate_1],
     "result": [_result_1, _result_2],
     "profile": [_profile_1],
+    "formula": [_unchanged],
+    "regression model": [_unchanged],
+    "regression estimate": [_unchanged],
+    "regression": [_unchanged],
+    "regression profile": [_unchanged],
 }
 
 

@@ -12,13 +12,25 @@ from lifedist.distributions.family import Family
 from lifedist.inference.hypotheses import gof_statistics
 from lifedist.inference.model import fit
 from lifedist.inference.parallel import run
+from lifedist.inference.searched import SearchResult
 from lifedist.inference.summary import note
 from lifedist.sample import Sample
 
 _DEFAULT: tuple[str | Family, ...] = (*PAPERS, "weibull", "gamma", "lognormal")
 _CRITERIA = ["llf", "aic", "aicc", "bic", "hqic"]
 _WORDS = ["status", "note", "caution"]
-_COLUMNS = ["k", *_CRITERIA, "delta_aic", "weight", "ks", "cvm", "ad", *_WORDS]
+_DISTANCES = ("ks", "cvm", "ad")
+
+
+def outcome(result: SearchResult) -> dict[str, Any]:
+    """The criteria and the words of a fit's row."""
+    words = result.status, note(result.estimate), " ".join(result.cautions)
+    row = {name: getattr(result, name) for name in _CRITERIA}
+    return row | dict(zip(_WORDS, words, strict=True))
+
+
+def failure(error: Exception) -> dict[str, Any]:
+    return {"status": "failed", "note": str(error), "caution": ""}
 
 
 def _row(sample: Sample, candidate: Family) -> dict[str, Any]:
@@ -26,13 +38,11 @@ def _row(sample: Sample, candidate: Family) -> dict[str, Any]:
     try:
         result = fit(sample, candidate)
     except Exception as error:  # a user's own family can fail in any way
-        return row | {"status": "failed", "note": str(error), "caution": ""}
-    row |= {name: getattr(result, name) for name in _CRITERIA}
+        return row | failure(error)
     with suppress(ValueError):  # the distances exist for some kinds of sample only
         statistic = gof_statistics(sample, result.dist)["statistic"]
         row |= {name.lower(): statistic[name] for name in ("KS", "CvM", "AD")}
-    words = result.status, note(result.estimate), " ".join(result.cautions)
-    return row | dict(zip(_WORDS, words, strict=True))
+    return row | outcome(result)
 
 
 def compare(
@@ -55,11 +65,17 @@ def compare(
     >>> table["aic"].round(2).to_dict()
     {'weibull': 287.06, 'gamma': 290.47}
     """
-    sample = Sample.coerce(data)
+    sample, chosen = Sample.coerce(data), candidates(families)
+    rows = run(_row, [(sample, candidate) for candidate in chosen], n_jobs, "fits")
+    return ranked(rows, chosen, _DISTANCES)
+
+
+def candidates(families: Iterable[str | Family] | None) -> list[Family]:
+    """The families that a user asked to compare."""
     if isinstance(families, str | Family):
         families = [families]
-    candidates = [family(name) for name in (_DEFAULT if families is None else families)]
-    names = pd.Index([candidate.name for candidate in candidates], name="family")
+    chosen = [family(name) for name in (_DEFAULT if families is None else families)]
+    names = pd.Index([candidate.name for candidate in chosen])
     if names.empty:
         raise ValueError("there are no families to compare")
     if names.has_duplicates:
@@ -67,8 +83,16 @@ def compare(
             f"{names[names.duplicated()][0]} is listed more than once; "
             "compose(..., name=...) renames a composition"
         )
-    rows = run(_row, [(sample, candidate) for candidate in candidates], n_jobs, "fits")
-    table = pd.DataFrame(rows, index=names, columns=_COLUMNS)
+    return chosen
+
+
+def ranked(
+    rows: list[dict[str, Any]], chosen: list[Family], distances: tuple[str, ...]
+) -> pd.DataFrame:
+    """One row for each family as a table, best first."""
+    names = pd.Index([candidate.name for candidate in chosen], name="family")
+    columns = ["k", *_CRITERIA, "delta_aic", "weight", *distances, *_WORDS]
+    table = pd.DataFrame(rows, index=names, columns=columns)
     table["delta_aic"] = table["aic"] - table["aic"].min()
     support = np.exp(-table["delta_aic"] / 2)
     table["weight"] = support / support.sum()

@@ -19,6 +19,7 @@ from lifedist.inference.rounding import (
     typical_tie,
     unrounded,
 )
+from lifedist.inference.searched import SearchResult
 from lifedist.sample import Sample
 from lifedist.search.batch import Rows
 from lifedist.search.estimate import find_estimate
@@ -179,9 +180,9 @@ def _lr_replicates(
 
 
 def lr_test(
-    null: FitResult,
-    full: FitResult,
-    replicates: int = 999,
+    null: SearchResult,
+    full: SearchResult,
+    replicates: int | None = None,
     seed: Any = 0,
     n_jobs: int | None = None,
 ) -> pd.Series:
@@ -191,6 +192,12 @@ def lr_test(
     of the family. `p_bootstrap` comes from refitting both to samples drawn from
     the null fit, and does not rest on it. A replicate that `failed` counts as an
     exceedance. Complete, right-censored and late-entry samples are accepted.
+    There are 999 `replicates` by default.
+
+    Regressions are tested alike, and the null may be a fit without covariates. If the
+    two differ only in their coefficients, the chi-squared law holds in large samples.
+    The default is then ``replicates=0``, which takes any kind of sample and gives no
+    `p_bootstrap`.
 
     Examples
     --------
@@ -202,10 +209,25 @@ def lr_test(
     """
     for result in (null, full):
         result.require_finished("a likelihood-ratio test")
-    if not np.array_equal(Rows.of(null.sample), Rows.of(full.sample)):
-        raise ValueError("the two fits are to different samples")
     if {null.method, full.method} != {"mle"}:
         raise ValueError("a likelihood-ratio test needs maximum-likelihood fits")
+    if not (isinstance(null, FitResult) and isinstance(full, FitResult)):
+        model = (null if isinstance(full, FitResult) else full).model
+        return model.lr_test(null, full, replicates, seed, n_jobs)
+    if not np.array_equal(Rows.of(null.sample), Rows.of(full.sample)):
+        raise ValueError("the two fits are to different samples")
+    statistic, df = lr_statistic(null, full)
+    require_times(null.sample, "the likelihood-ratio bootstrap")
+    fits = [(fit.estimate.estimator, fit.params.to_dict()) for fit in (null, full)]
+    simulator = Simulator(null.sample, null.dist)
+    work = partial(_lr_replicates, simulator, fits)
+    count = 999 if replicates is None else replicates
+    (draws,) = replicate(work, count, simulator.width, seed, n_jobs, "bootstrap")
+    return lr_table(statistic, df, draws)
+
+
+def lr_statistic(null: SearchResult, full: SearchResult) -> tuple[float, int]:
+    """Twice the gain in log-likelihood, and its degrees of freedom."""
     df, gain = full.df_modelwc - null.df_modelwc, full.llf - null.llf
     if df < 1:
         raise ValueError(
@@ -216,18 +238,13 @@ def lr_test(
             f"{full.family.name} fits worse than {null.family.name}, "
             "so the second is not nested in the first"
         )
-    require_times(null.sample, "the likelihood-ratio bootstrap")
-    statistic = max(2 * gain, 0.0)
-    fits = [(fit.estimate.estimator, fit.params.to_dict()) for fit in (null, full)]
-    simulator = Simulator(null.sample, null.dist)
-    work = partial(_lr_replicates, simulator, fits)
-    (draws,) = replicate(work, replicates, simulator.width, seed, n_jobs, "bootstrap")
-    return pd.Series(
-        {
-            "statistic": statistic,
-            "df": df,
-            "p_naive": stats.chi2.sf(statistic, df),
-            "p_bootstrap": _p_value(draws, statistic - _TIE),
-            "failed": np.isnan(draws).sum(),
-        }
-    )
+    return max(2 * gain, 0.0), df
+
+
+def lr_table(statistic: float, df: int, draws: np.ndarray | None) -> pd.Series:
+    """The test, with the statistics of its replicates if there are any."""
+    test = {"statistic": statistic, "df": df, "p_naive": stats.chi2.sf(statistic, df)}
+    if draws is not None:
+        test["p_bootstrap"] = _p_value(draws, statistic - _TIE)
+        test["failed"] = np.isnan(draws).sum()
+    return pd.Series(test)

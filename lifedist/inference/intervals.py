@@ -7,9 +7,11 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from lifedist.distributions.chain import Chain
+from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.expectation import log_hazard, log_hazard_limit
 from lifedist.distributions.family import Family
 from lifedist.distributions.special import log_softplus
@@ -94,11 +96,25 @@ def delta_limits(
     estimate: Estimate, quantity: str, at: np.ndarray, critical: float
 ) -> np.ndarray:
     """Wald limits (2, len(at)) on the open scale; all of it where there is overflow."""
-    family, centre = estimate.family, estimate.point
-    variances, axes = np.linalg.eigh(estimate.point_covariance)
-    moves = (axes * np.sqrt(np.maximum(variances, 0))).T * _DELTA_STEP
-    points = centre + np.vstack([0 * centre, moves, -moves])
+    family, points = (
+        estimate.family,
+        delta_points(estimate.point, estimate.point_covariance),
+    )
     chains = _chains(family, np.column_stack([*params_at(family, points.T).values()]))
+    return limits_from(chains, quantity, at, critical)
+
+
+def delta_points(centre: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The centre, then a small step up each axis of the covariance, then down."""
+    variances, axes = np.linalg.eigh(covariance)
+    moves = (axes * np.sqrt(np.maximum(variances, 0))).T * _DELTA_STEP
+    return centre + np.vstack([0 * centre, moves, -moves])
+
+
+def limits_from(
+    chains: Chain, quantity: str, at: np.ndarray, critical: float
+) -> np.ndarray:
+    """Those Wald limits, from a chain for each of the `delta_points`."""
     limits = _spread(SCALES[quantity][0](chains, at), critical)
     if quantity == "hazard" and not at.all():
         limits[:, at == 0] = _limits_at_zero(chains, critical)[:, None]
@@ -134,6 +150,22 @@ def _limits_at_zero(chains: Chain, critical: float) -> np.ndarray:
         return np.full(2, -np.inf)
     near, nearer = _spread(values, critical).T
     return np.where(abs(nearer - near) < _SETTLED, near, (nearer - near) * np.inf)
+
+
+def band_table(
+    dist: Distribution, quantity: str, at: np.ndarray, limits: np.ndarray
+) -> pd.DataFrame:
+    """A quantity of the fitted distribution, with `limits` from its open scale."""
+    function = getattr(dist, "ppf" if quantity == "quantile" else quantity)
+    estimate = function(at)
+    lower, upper = np.sort(SCALES[quantity][1](limits), axis=0)
+    certain = (at == 0) & (quantity != "hazard")  # nothing has failed at 0
+    lower = np.where(certain, estimate, np.minimum(lower, estimate))
+    upper = np.where(certain, estimate, np.maximum(upper, estimate))
+    return pd.DataFrame(
+        {"estimate": estimate, "lower": lower, "upper": upper},
+        index=pd.Index(at, name="probability" if quantity == "quantile" else "time"),
+    )
 
 
 def _refit_resamples(

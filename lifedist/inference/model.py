@@ -21,9 +21,6 @@ from lifedist.search.estimate import Estimate, find_estimate
 from lifedist.search.estimator import Estimator
 from lifedist.search.likelihood import Likelihood
 
-# SciPy's nearest kin to the search's own climb, which can be watched and cut short.
-_WATCHED_CLIMB = {"min_method": "trust-exact", "gtol": 1e-7}
-
 
 class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
     """The log-likelihood of a sample, with its exact score and Hessian.
@@ -134,13 +131,9 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
         """
         name = str(method).lower() if str(method).lower() in OPTIMISERS else method
         look_up(METHODS | dict.fromkeys(OPTIMISERS), name, "method")
-        limited = maxiter is not None and start_params is not None
-        if name == "mle" and (callback or retall or limited):
-            name, options = "minimize", _WATCHED_CLIMB | options
-            if maxiter == 0:  # which asks for no step, and trust-exact takes one
-                name, options = "newton", {}
         request = Request(name, maxiter, disp, callback, retall, options)
-        if name in OPTIMISERS:
+        request = request.watched(has_start=start_params is not None)
+        if request.method in OPTIMISERS:
             estimator = self._estimator
             estimate, run = optimised(estimator, self.sample, start_params, request)
             run = concluded(run, estimate.status, warn_convergence)
@@ -159,12 +152,7 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
         return result
 
     def _searched(self, start: Any, request: Request) -> Estimate:
-        watchers = [name for name in ("callback", "retall") if getattr(request, name)]
-        if unused := [*watchers, *request.options]:
-            raise TypeError(
-                f"method={request.method!r} takes no {', '.join(unused)}; an "
-                "optimiser's options need its name, such as method='bfgs'"
-            )
+        request.refuse_options()
         estimator = Estimator.checked(self.family, self.fixed, request.method)
         estimate = find_estimate(estimator, self.sample, start)
         if request.disp:
@@ -187,8 +175,10 @@ class LifetimeModel(Stored, GenericLikelihoodModel, kind="model"):
 
     @classmethod
     def from_formula(cls, *args: Any, **kwargs: Any) -> NoReturn:
-        """Not available: a lifetime model has no covariates."""
-        raise NotImplementedError("a lifetime model has no covariates, so no formula")
+        """Not available: a model with covariates is a `RegressionModel`."""
+        raise NotImplementedError(
+            "a lifetime model has no covariates, so no formula; use lifedist.regress"
+        )
 
 
 def fit(

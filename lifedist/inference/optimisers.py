@@ -7,7 +7,7 @@ parameter's range. All that a user gives or gets back is in the parameters thems
 import warnings
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -34,6 +34,8 @@ _WALL = 1e10  # the cost where there is no likelihood; infinity breaks line sear
 _LONGEST_STEP = 1.0  # of Newton's method along an axis: a factor of e in a parameter
 # These would be applied to the coordinates, though they were meant for the parameters.
 _UNTRANSLATED = ("constraints", "fargs", "fhess_p", "loglike_and_score", "start_direc")
+# SciPy's nearest kin to the search's own climb, which can be watched and cut short.
+_WATCHED_CLIMB = {"min_method": "trust-exact", "gtol": 1e-7}
 _ONLY_PROBLEM = np.array([0])
 
 
@@ -67,6 +69,24 @@ class Request:
     def __post_init__(self) -> None:
         if self.maxiter is not None:
             require_count(self.maxiter, "maxiter", least=0)
+
+    def watched(self, has_start: bool) -> "Request":
+        """This request, with an optimiser for "mle" if the climb is to be watched."""
+        limited = self.maxiter is not None and has_start
+        if self.method != "mle" or not (self.callback or self.retall or limited):
+            return self
+        if self.maxiter == 0:  # which asks for no step, and trust-exact takes one
+            return replace(self, method="newton", options={})
+        return replace(self, method="minimize", options=_WATCHED_CLIMB | self.options)
+
+    def refuse_options(self) -> None:
+        """Refuse what only an optimiser could use."""
+        watchers = [name for name in ("callback", "retall") if getattr(self, name)]
+        if unused := [*watchers, *self.options]:
+            raise TypeError(
+                f"method={self.method!r} takes no {', '.join(unused)}; an "
+                "optimiser's options need its name, such as method='bfgs'"
+            )
 
     def allows(self, params: np.ndarray) -> bool:
         """Whether they lie within the user's bounds, if there are any."""

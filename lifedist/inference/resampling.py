@@ -31,6 +31,26 @@ def require_times(sample: Sample, purpose: str) -> None:
         )
 
 
+@np.errstate(divide="ignore")
+def censoring_times(
+    time: np.ndarray,
+    failed: np.ndarray,
+    counts: np.ndarray,
+    entry: np.ndarray,
+    rng: np.random.Generator,
+    shape: tuple[int, ...],
+) -> np.ndarray:
+    """Draw them as `Simulator` describes, for rows in order of time."""
+    by_entry = np.argsort(entry)
+    last_to_enter = np.searchsorted(entry[by_entry], time, side="right") - 1
+    entered = np.cumsum(counts[by_entry])[last_to_enter]
+    at_risk = entered - (np.cumsum(counts) - counts)
+    jumps = -np.log1p(-counts * ~failed / at_risk)
+    exposure = np.cumsum(np.minimum(jumps, _CERTAIN))
+    place = np.searchsorted(exposure, exposure + rng.exponential(size=shape))
+    return np.where(failed, np.append(time, np.inf)[place], time)
+
+
 class Simulator:
     """Draws lifetimes from `dist`, censored and entered as a sample's were.
 
@@ -73,7 +93,8 @@ class Simulator:
         if self._complete:
             return Rows.complete(self._rounding(life))
 
-        limit = self._censoring_times(rng, shape)
+        units = self._time, self._failed, self._counts, self._entry
+        limit = censoring_times(*units, rng, shape)
         fails = (life <= limit) & ~self._crowd
         upper = np.full(shape, np.inf)
         upper[fails] = self._rounding(life[fails])
@@ -93,19 +114,6 @@ class Simulator:
         cumhazard = self._dist.cumhazard(entry) + exposure
         z = cumhazard + np.log(-np.expm1(-cumhazard))
         return self._dist.quantile_at_log_odds(z)
-
-    @np.errstate(divide="ignore")
-    def _censoring_times(
-        self, rng: np.random.Generator, shape: tuple[int, int]
-    ) -> np.ndarray:
-        time, counts, by_entry = self._time, self._counts, np.argsort(self._entry)
-        last_to_enter = np.searchsorted(self._entry[by_entry], time, side="right") - 1
-        entered = np.cumsum(counts[by_entry])[last_to_enter]
-        at_risk = entered - (np.cumsum(counts) - counts)
-        jumps = -np.log1p(-counts * ~self._failed / at_risk)
-        exposure = np.cumsum(np.minimum(jumps, _CERTAIN))
-        place = np.searchsorted(exposure, exposure + rng.exponential(size=shape))
-        return np.where(self._failed, np.append(time, np.inf)[place], time)
 
     def _with_failures_in_crowds(self, rows: Rows, rng: np.random.Generator) -> Rows:
         """Take a binomial number out of each crowd, and give each of them a row."""

@@ -1,8 +1,8 @@
 """An estimate in words and in a table."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,8 +10,35 @@ from lifedist.inference.escaping import one_line
 from lifedist.inference.information import criteria
 from lifedist.inference.intervals import wald_limits
 from lifedist.inference.tables import TextSummary, TextTable
+from lifedist.sample import Sample
 from lifedist.search.batch import METHODS
-from lifedist.search.estimate import Estimate
+from lifedist.search.estimate import Estimate, Maximum
+from lifedist.search.estimator import Estimator
+
+
+class Verdict(Protocol):
+    """What these words need of an estimate, be it of a fit or of a regression."""
+
+    @property
+    def estimator(self) -> Estimator: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def llf(self) -> float: ...
+    @property
+    def searched(self) -> bool: ...
+    @property
+    def runaway(self) -> Mapping[str, float]: ...
+    @property
+    def limit(self) -> str | None: ...
+    @property
+    def cut_short(self) -> bool: ...
+    @property
+    def stopped_at_reach(self) -> bool: ...
+    @property
+    def met_a_spike(self) -> bool: ...
+    @property
+    def other_maxima(self) -> tuple[Maximum, ...]: ...
 
 
 def _end(value: float) -> str:
@@ -22,7 +49,7 @@ def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def note(estimate: Estimate) -> str:
+def note(estimate: Verdict) -> str:
     """The reason for a status other than "interior", in a few words."""
     if estimate.status == "boundary":
         runs = ", ".join(f"{n} -> {_end(end)}" for n, end in estimate.runaway.items())
@@ -34,7 +61,7 @@ def note(estimate: Estimate) -> str:
     )
 
 
-def explain(estimate: Estimate) -> str:
+def explain(estimate: Verdict) -> str:
     """The status, in a sentence."""
     what = "likelihood" if estimate.estimator.method == "mle" else "criterion"
     if estimate.status == "unfinished":
@@ -89,20 +116,37 @@ class Wording(NamedTuple):
 
 
 def summarise(estimate: Estimate, wording: Wording) -> FitSummary:
+    sample = estimate.sample
+    head = facts(estimate, sample, estimate.estimator.n_free, wording, {})
+    body = _parameters(estimate, wording)
+    return assembled([head, body], _remarks(estimate, wording), sample)
+
+
+def assembled(
+    tables: list[TextTable], remarks: Iterator[str], sample: Sample
+) -> FitSummary:
     table = FitSummary()
-    table.tables = [_facts(estimate, wording), _parameters(estimate, wording)]
-    lines = textwrap.wrap(" ".join(_remarks(estimate, wording)), 76)
-    if estimate.sample.account:
-        lines.append(f"Columns: {estimate.sample.account}.")
+    table.tables = tables
+    lines = textwrap.wrap(" ".join(remarks), 76)
+    if sample.account:
+        lines.append(f"Columns: {sample.account}.")
     table.add_extra_txt(lines)
     return table
 
 
-def _facts(estimate: Estimate, wording: Wording) -> TextTable:
-    scores = criteria(estimate.llf, estimate.estimator.n_free, estimate.sample.nobs)
+def facts(
+    estimate: Verdict,
+    sample: Sample,
+    n_free: int,
+    wording: Wording,
+    about: Mapping[str, str],
+) -> TextTable:
+    """The head of a summary. `about` has any more to say of the model."""
+    scores = criteria(estimate.llf, n_free, sample.nobs)
     facts = {
-        "Family": estimate.family.title,
-        "Sample": estimate.sample.composition(),
+        "Family": estimate.estimator.family.title,
+        **about,
+        "Sample": sample.composition(),
         "Method": METHODS[estimate.estimator.method],
         "Status": estimate.status,
         "Log-likelihood": f"{estimate.llf:.3f}",
@@ -141,7 +185,8 @@ def _parameters(estimate: Estimate, wording: Wording) -> TextTable:
     return TextTable(lines, headers, [one_line(str(name)) for name in names])
 
 
-def _remarks(estimate: Estimate, wording: Wording) -> Iterator[str]:
+def search_remarks(estimate: Verdict, wording: Wording) -> Iterator[str]:
+    """The status, the cautions, and what else the search came upon."""
     yield explain(estimate)
     yield from (f"Caution: {caution}" for caution in wording.cautions)
     if estimate.other_maxima:
@@ -152,6 +197,10 @@ def _remarks(estimate: Estimate, wording: Wording) -> Iterator[str]:
             "This family can also put an unbounded spike of density on one "
             "observation; such a spike is no estimate, and was set aside."
         )
+
+
+def _remarks(estimate: Estimate, wording: Wording) -> Iterator[str]:
+    yield from search_remarks(estimate, wording)
     if estimate.status == "interior" and not estimate.has_errors:
         yield "For this method, intervals come from the bootstrap."
     lower, upper = wald_limits(estimate, wording.critical)

@@ -104,7 +104,7 @@ class Batch:
     @classmethod
     def build(cls, rows: Rows, rescale: bool, method: str = "mle") -> "Batch":
         """With `rescale`, the unit is the median, so that the data's cannot matter."""
-        median, log_odds = _median_failure(rows)
+        median, log_odds = median_failure(rows)
         unit = median if rescale else np.ones_like(median)
         with np.errstate(all="ignore"):
             if method == "mle":
@@ -141,7 +141,7 @@ class Batch:
         return [s for s in stand_ins if s.n_points < self.n_points] + [self]
 
 
-def _median_failure(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+def median_failure(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """The median failure time, and the log-odds of having failed by then."""
     failed = np.isfinite(rows.upper)
     time = np.where(failed, rows.lower / 2 + rows.upper / 2, rows.lower)

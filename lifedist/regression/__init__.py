@@ -1,0 +1,1 @@
+"""Regression: covariates on any family, from a formula and a DataFrame."""

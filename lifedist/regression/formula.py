@@ -1,0 +1,262 @@
+"""A formula's design matrix, through patsy, with every row kept or refused by name."""
+
+import pickle
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import cloudpickle
+import numpy as np
+import pandas as pd
+import patsy
+
+from lifedist.lookup import look_up
+from lifedist.records import Record, Stored
+from lifedist.regression import columns
+from lifedist.sample import RowError
+
+_ALWAYS_KNOWN = {"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+_SAME = 1e-9  # as a share of a column's size: the rounding of one transformation
+
+
+class _KeepEveryRow(patsy.NAAction):
+    """In place of patsy's dropping of rows. Numbers are checked once in the matrix."""
+
+    def __init__(self, index: pd.Index) -> None:
+        super().__init__(NA_types=["None", "NaN"])
+        self._index = index
+
+    def is_numerical_NA(self, values: np.ndarray) -> np.ndarray:
+        return np.zeros(len(values), dtype=bool)
+
+    def handle_NA(self, values: list, missing: list, origins: list) -> list:
+        for rows, origin in zip(missing, origins, strict=True):
+            if rows.any():
+                problem = f"{origin.relevant_code()} is missing"
+                raise columns.row_error(self._index, int(np.argmax(rows)), problem)
+        return values
+
+
+@contextmanager
+def _plain_errors(headings: pd.Index) -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except patsy.PatsyError as error:
+        cause = error.__cause__
+        if isinstance(cause, NameError) and cause.name:
+            look_up(dict.fromkeys(map(str, headings)), cause.name, "column")
+        raise ValueError(f"the formula cannot be used: {error}") from None
+
+
+def _parsed(text: str) -> patsy.ModelDesc:
+    if not isinstance(text, str):
+        raise TypeError(f"a formula is text, such as 'time ~ load'; got {text!r}")
+    with _plain_errors(pd.Index([])):
+        return patsy.ModelDesc.from_formula(text)
+
+
+def _codes(terms: list[patsy.Term]) -> list[str]:
+    return [factor.code for term in terms for factor in term.factors]
+
+
+def _environment(outside: Mapping[str, Any]) -> patsy.EvalEnvironment:
+    return patsy.EvalEnvironment([dict(outside), _ALWAYS_KNOWN])
+
+
+def response(text: str, data: pd.DataFrame, outside: Mapping[str, Any]) -> Any:
+    """The values of the formula's left side, or None if it has none."""
+    codes = _codes(_parsed(text).lhs_termlist)
+    if len(codes) > 1:
+        raise ValueError(
+            "the formula's left side must be one column of times; name the others "
+            "with event= or upper="
+        )
+    if not codes:
+        return None
+    used = {name: outside[name] for name in columns.names_in(codes) if name in outside}
+    factor, state = patsy.EvalFactor(codes[0]), dict[str, Any]()
+    with _plain_errors(data.columns):
+        if factor.memorize_passes_needed(state, _environment(used)):
+            raise ValueError(f"{codes[0]} cannot be lifetimes, which are positive")
+        return factor.eval(state, data)
+
+
+class Formula(Stored, kind="formula"):
+    """The right side of a formula, with the columns and outside names that it uses.
+
+    patsy's designs cannot be pickled, so a stored formula learns its levels and
+    transformations again from its columns, when it is first asked to predict.
+    """
+
+    def __init__(
+        self, text: str, data: pd.DataFrame, outside: Mapping[str, Any]
+    ) -> None:
+        self.text, self._headings = text, data.columns
+        codes, used, self._outside = _codes(_parsed(text).rhs_termlist), {}, {}
+        for name in columns.names_in(codes):
+            if name in data.columns:
+                used[name] = columns.checked_column(data, name)
+            elif _is_column(outside.get(name), data):
+                column = aligned(outside[name], data, name).to_frame(name)
+                used[name] = columns.checked_column(column, name)
+            elif name in outside:
+                self._outside[name] = outside[name]
+        for code in codes:
+            if code in used:
+                columns.refuse_false_categories(used[code])
+        self._frame = pd.DataFrame({n: c.array for n, c in used.items()}, data.index)
+        self._frozen: bytes | None = None
+
+    def _record(self) -> Record:
+        return {
+            "text": self.text,
+            "rows": len(self._frame),
+            "columns": {name: columns.stored(c) for name, c in self._frame.items()},
+            # By value, for a function from a notebook; apart, so that the rest opens
+            # even where this cannot.
+            "outside": self._frozen or cloudpickle.dumps(self._outside),
+        }
+
+    def _restore(self, record: Record) -> None:
+        values = {name: columns.restored(*c) for name, c in record["columns"].items()}
+        self._frame = pd.DataFrame(values, pd.RangeIndex(record["rows"]))
+        self.text, self._headings = record["text"], self._frame.columns
+        self._frozen, self._outside = record["outside"], {}
+
+    @cached_property
+    def info(self) -> patsy.DesignInfo:
+        """patsy's account of the terms, their columns and their levels."""
+        outside = self._outside if self._frozen is None else _thawed(self._frozen)
+        with _plain_errors(self._headings):
+            (info,) = patsy.design_matrix_builders(
+                [_parsed(self.text).rhs_termlist],
+                lambda: iter([self._frame]),
+                _environment(outside),
+                _KeepEveryRow(self._frame.index),
+            )
+        return info
+
+    def design(self) -> pd.DataFrame:
+        """The matrix of the data themselves."""
+        return self._matrix(self._frame)
+
+    def design_at(self, given: pd.DataFrame) -> pd.DataFrame:
+        """The matrix of new rows, with the data's levels and transformations."""
+        absent = [name for name in self._frame if name not in given]
+        if absent:
+            raise ValueError(f"given needs a value for {', '.join(absent)}")
+        values = {name: self._like_the_data(given, name) for name in self._frame}
+        frame = pd.DataFrame(values, given.index)
+        for code, found, levels in self._categorical(frame):
+            new = ~found.isin(levels)
+            if new.any():
+                raise ValueError(
+                    f"{code} has the new level {found[new].tolist()[0]!r}, for which "
+                    f"nothing was estimated; the data's levels are {list(levels)}"
+                )
+        if self._column_that_needs_other_rows:
+            raise ValueError(
+                f"{self._column_that_needs_other_rows} depends on the other rows, so "
+                "it has no value for new ones; use center() or standardize(), which "
+                "remember the data, or add the column to the data"
+            )
+        return self._matrix(frame)
+
+    def levels(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
+        """For each term with categorical factors: their codes, and their values."""
+        values = {
+            code: found.array for code, found, _ in self._categorical(self._frame)
+        }
+        groups = (tuple(c for c in _codes([t]) if c in values) for t in self.info.terms)
+        for codes in filter(None, dict.fromkeys(groups)):
+            yield codes, pd.DataFrame({code: values[code] for code in codes})
+
+    def _like_the_data(self, given: pd.DataFrame, name: str) -> Any:
+        column, known = columns.checked_column(given, name), self._frame[name]
+        if isinstance(known.dtype, pd.CategoricalDtype):
+            if column.isin(known.cat.categories).all():
+                return pd.Categorical(column.astype(object), dtype=known.dtype)
+        elif known.dtype.kind in "iuf" and column.dtype.kind not in "biuf":
+            if not isinstance(column.iloc[0], str):
+                return np.asarray(column)
+            raise ValueError(f"{name} must be a number, got {column.iloc[0]!r}")
+        return np.asarray(column)
+
+    def _categorical(
+        self, frame: pd.DataFrame
+    ) -> Iterator[tuple[str, pd.Series, tuple]]:
+        """Each categorical factor's code, its values in a frame, and its levels."""
+        for factor, info in self.info.factor_infos.items():
+            if info.type == "categorical":
+                with _plain_errors(self._headings):
+                    found = factor.eval(info.state, frame)
+                if hasattr(found, "contrast"):  # patsy's box for C(...)
+                    found = found.data
+                yield factor.code, pd.Series(found), info.categories
+
+    def _matrix(self, frame: pd.DataFrame) -> pd.DataFrame:
+        with _plain_errors(self._headings):
+            (built,) = patsy.build_design_matrices(
+                [self.info], frame, _KeepEveryRow(frame.index)
+            )
+        matrix = pd.DataFrame(np.asarray(built), frame.index, self.info.column_names)
+        require_finite(matrix)
+        return matrix
+
+    @cached_property
+    def _column_that_needs_other_rows(self) -> str:
+        """One such as I(x - x.mean()), found by building some rows on their own."""
+        whole = self.design()
+        size = whole.abs().max()
+        for row in {0, len(whole) // 2, len(whole) - 1}:
+            try:
+                alone = self._matrix(self._frame.iloc[[row]]).iloc[0]
+            except ValueError:
+                return "a term of the formula"
+            differs = (alone - whole.iloc[row]).abs() > _SAME * size
+            if differs.any():
+                return differs.idxmax()
+        return ""
+
+
+def require_finite(matrix: pd.DataFrame) -> None:
+    values = matrix.to_numpy()
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        what = "missing (NaN)" if np.isnan(values[row, column]) else "infinite"
+        problem = f"{matrix.columns[column]} is {what}"
+        raise columns.row_error(matrix.index, int(row), problem)
+
+
+def _is_column(value: Any, data: pd.DataFrame) -> bool:
+    listed = isinstance(value, np.ndarray | pd.Series | pd.Categorical | list)
+    return listed and np.ndim(value) == 1 and len(value) == len(data)
+
+
+def aligned(values: Any, data: pd.DataFrame, name: str) -> pd.Series:
+    """Values from outside the frame as one of its columns."""
+    if np.ndim(values) != 1 or len(values) != len(data):
+        raise ValueError(
+            f"{name} must name a column, or have a value for each of the "
+            f"{len(data)} rows"
+        )
+    if isinstance(values, pd.Series) and not values.index.equals(data.index):
+        raise ValueError(
+            f"the indexes of {name} and the data differ, so their rows may not belong "
+            "together; make it a column of the data"
+        )
+    if np.ma.is_masked(values):
+        raise RowError(int(np.argmax(values.mask)), f"{name} is missing (masked)")
+    return pd.Series(values, data.index)
+
+
+def _thawed(frozen: bytes) -> dict[str, Any]:
+    try:
+        return pickle.loads(frozen)
+    except Exception as error:  # a stored function can fail to load in any way
+        raise ValueError(
+            "a function that the stored formula calls cannot be loaded here, so new "
+            f"covariates cannot be transformed: {error}"
+        ) from error

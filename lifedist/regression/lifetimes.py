@@ -1,0 +1,103 @@
+"""The sample that a formula's left side and some columns describe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifedist.lookup import look_up
+from lifedist.regression.columns import row_error
+from lifedist.regression.formula import Formula, aligned, response
+from lifedist.sample import RowError, Sample
+from lifedist.search.regression.problem import Problem
+
+_IN_SPAN = 1e-8  # a group's indicator with a smaller share outside the design is in it
+
+
+def lifetimes(
+    text: str,
+    data: pd.DataFrame,
+    outside: Mapping[str, Any],
+    sample: Sample | None,
+    parts: Mapping[str, Any],
+) -> Sample:
+    """`parts` has the arguments event, upper, weights and entry; some may be None."""
+    time = response(text, data, outside)
+    given = {part: value for part, value in parts.items() if value is not None}
+    if sample is not None:
+        if time is not None or given:
+            raise ValueError(
+                "sample= holds the times, censoring, counts and entries; write the "
+                "formula without a left side, as in '~ load', and name no columns"
+            )
+        sample = Sample.coerce(sample)
+        if len(sample) != len(data):
+            raise ValueError(
+                f"the sample has {len(sample)} rows, and the data {len(data)}"
+            )
+        return sample
+    if time is None:
+        raise ValueError("the formula needs the times on its left, as in 'time ~ load'")
+    if "event" in given and "upper" in given:
+        raise ValueError(
+            "give event= or upper=, not both; an infinite upper end is right censoring"
+        )
+    name, named = text.partition("~")[0].strip(), {}
+    for part, value in given.items():
+        if isinstance(value, str):
+            look_up(dict.fromkeys(map(str, data.columns)), value, f"column for {part}")
+            named[part], value = value, data[value]
+        given[part] = aligned(value, data, part)
+    time = aligned(time, data, name)
+    try:
+        if "upper" in given:
+            return Sample.from_intervals(time, **given, name=name)
+        return Sample(time, **given, name=name)
+    except RowError as error:
+        part, _, rest = error.problem.partition(" is ")
+        column = ({"time": name, "lower": name} | named).get(part, part)
+        problem = error.problem if column == part else f"{part} ({column}) is {rest}"
+        if part == "upper" and "missing" in rest:
+            problem += "; for a unit that had not failed, give infinity"
+        raise row_error(data.index, error.row, problem) from None
+
+
+def refuse_levels_without_failures(formula: Formula, problem: Problem) -> None:
+    """Refuse a level, or a combination of levels, whose effect would be infinite."""
+    sample = problem.model.sample
+    counted = sample.weights > 0
+    troubles = {
+        "has no failures": np.isfinite(sample.upper) & counted,
+        "has only left-censored units": (sample.lower > 0) & counted,
+    }
+    for codes, values in formula.levels():
+        groups = (
+            values.groupby(list(codes), observed=True, sort=False).ngroup().to_numpy()
+        )
+        for trouble, informative in troubles.items():
+            lacking = np.bincount(groups, counted) * (
+                np.bincount(groups, informative) == 0
+            )
+            for group in np.flatnonzero(lacking) if informative.any() else ():
+                if _has_own_effect(problem, groups == group):
+                    row = values[groups == group].iloc[0].tolist()
+                    level = " with ".join(
+                        f"level {value!r} of {code}"
+                        for code, value in zip(codes, row, strict=True)
+                    )
+                    raise ValueError(
+                        f"no maximum exists: {level} {trouble}, so the likelihood "
+                        "keeps rising as its effect grows without limit. Merge it with "
+                        "another level or, if the levels are numbers, use them as a "
+                        "covariate"
+                    )
+
+
+def _has_own_effect(problem: Problem, member: np.ndarray) -> bool:
+    """Whether the free coefficients can move a group against all the other rows."""
+    counted = problem.model.sample.weights > 0
+    columns = np.c_[np.ones(len(member)), problem.covariates[0]][counted]
+    target = member[counted].astype(float)
+    residuals = target - columns @ np.linalg.lstsq(columns, target)[0]
+    return not target.all() and residuals @ residuals < _IN_SPAN * target.sum()
