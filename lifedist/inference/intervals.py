@@ -101,7 +101,8 @@ def delta_limits(
         delta_points(estimate.point, estimate.point_covariance),
     )
     chains = _chains(family, np.column_stack([*params_at(family, points.T).values()]))
-    return limits_from(chains, quantity, at, critical)
+    limits = limits_from(chains, quantity, at, critical)
+    return in_support(limits, family, quantity, at)
 
 
 def delta_points(centre: np.ndarray, covariance: np.ndarray) -> np.ndarray:
@@ -118,18 +119,15 @@ def limits_from(
     limits = _spread(SCALES[quantity][0](chains, at), critical)
     if quantity == "hazard" and not at.all():
         limits[:, at == 0] = _limits_at_zero(chains, critical)[:, None]
-    limits = np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
-    return (
-        limits
-        if family.support == POSITIVE
-        else _in_support(limits, family, quantity, at)
-    )
+    return np.where(np.isnan(limits), [[-np.inf], [np.inf]], limits)
 
 
-def _in_support(
+def in_support(
     limits: np.ndarray, family: Family, quantity: str, at: np.ndarray
 ) -> np.ndarray:
     """No quantile lies outside the support, and there all else is certain."""
+    if family.support == POSITIVE:
+        return limits
     low, high = family.support
     if quantity == "quantile":
         return np.clip(limits, np.log(low) if low else -np.inf, np.log(high))

@@ -31,6 +31,7 @@ from lifedist.presentation.arguments import (
 from lifedist.presentation.empirical import Array, Steps, steps_of
 from lifedist.presentation.labels import labelled, quantity, symbol
 from lifedist.presentation.probability import probability
+from lifedist.presentation.residuals import cox_snell
 from lifedist.presentation.style import (
     COLOURS,
     DATA_COLOUR,
@@ -51,6 +52,7 @@ from lifedist.presentation.view import (
 __all__ = [
     "COLOURS",
     "STYLE",
+    "cox_snell",
     "curves",
     "density",
     "ecdf",

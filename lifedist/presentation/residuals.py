@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from lifedist.presentation.empirical import kaplan_meier
-from lifedist.presentation.labels import plain
+from lifedist.presentation.empirical import steps_of
+from lifedist.presentation.labels import key_label
 from lifedist.presentation.style import GUIDE_COLOUR, MARKERS
 from lifedist.presentation.view import finish, prepared
 from lifedist.sample import Sample
@@ -19,7 +19,8 @@ def cox_snell(result: Any, by: Any = None, *, ax: Axes | None = None) -> Axes:
 
     If the model is right, the points follow the diagonal. Both axes are logarithmic,
     so that early failures show. The cumulative hazard is minus the logarithm of the
-    Kaplan-Meier estimate, halfway down each step.
+    Kaplan-Meier estimate, halfway down each step. For left or interval censoring it
+    comes from Turnbull's estimate, at the end of each of its intervals.
 
     Parameters
     ----------
@@ -39,10 +40,10 @@ def cox_snell(result: Any, by: Any = None, *, ax: Axes | None = None) -> Axes:
     }
     ax = prepared(ax)
     for (label, (x, y)), marker in zip(points.items(), cycle(MARKERS)):
-        label = label if len(x) else f"{label} (no failures)"
+        label = label if len(x) else f"{label} (no points)"
         ax.plot(x, y, marker, markerfacecolor="none", linestyle="none", label=label)
     values = np.hstack([np.ravel(pair) for pair in points.values()])
-    ends = [values.min(), values.max()]
+    ends = [values.min(initial=1), values.max(initial=1)]
     ax.plot(ends, ends, "-", color=GUIDE_COLOUR, linewidth=1, zorder=1)
     ax.set(xscale="log", yscale="log")
     return finish(ax, "Cox-Snell residual", "its estimated cumulative hazard")
@@ -60,11 +61,14 @@ def _groups(result: Any, by: Any) -> dict[str | None, Sample]:
         raise ValueError(f"by is missing in row {np.argmax(pd.isna(by))}.")
     counted = residuals.weights > 0
     groups = residuals.to_frame()[counted].groupby(np.asarray(by)[counted])
-    return {plain(str(label)): Sample.from_intervals(**rows) for label, rows in groups}
+    return {
+        key_label(str(label)): Sample.from_intervals(**rows) for label, rows in groups
+    }
 
 
 def _against_hazard(residuals: Sample) -> tuple[np.ndarray, np.ndarray]:
     if np.isinf(residuals.upper).all():
         return np.empty(0), np.empty(0)
-    steps = kaplan_meier(residuals)
-    return steps.times, steps.start - np.log(steps.middle)
+    steps = steps_of(residuals)
+    x, survival = steps.positions()
+    return x, steps.start - np.log(survival)  # a residual is its own cumulative hazard

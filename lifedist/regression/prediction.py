@@ -65,7 +65,10 @@ def delta_limits(
     problem = estimate.problem
     points = intervals.delta_points(estimate.point, estimate.point_covariance)
     around = chains(problem, points, problem.effects(points, row))
-    return intervals.limits_from(around, quantity, at, critical)
+    limits = intervals.limits_from(around, quantity, at, critical)
+    if problem.model.kind == "aft" and problem.model.columns:  # the support moves
+        return limits
+    return intervals.in_support(limits, problem.model.family, quantity, at)
 
 
 def _refit_resamples(
