@@ -110,7 +110,8 @@ class _Curve:
         falls = [
             (a - b, y, z) for (y, a), (z, b) in pairwise(values) if a - b > _NOTHING
         ]
-        if falls and sum(fall for fall, _, _ in falls) > 0.9 > values[-1][1]:
+        is_probability = self._formula.kind != "cumhazard"
+        if is_probability and sum(fall for fall, _, _ in falls) > 0.9 > values[-1][1]:
             other = "cdf" if self._formula.kind == "sf" else "sf"
             return _Fault(f"the CDF falls from 1 to 0; perhaps you meant {other}=")
         if falls:
@@ -126,18 +127,19 @@ class _Curve:
         goal, end = int(side > 0), self._formula.range[side > 0]
         # Near an end other than 0 or infinity, the variable uses up digits.
         reach = 1e6 if end in (0, np.inf) else _DIGITS
-        for z in side * np.array([reach, _GRID[-1]]):
-            near, far = self(z / 2), self(z)
-            if None in (near, far) or not abs(far - near) <= _SHORTFALL * abs(
-                far - goal
-            ):
-                continue
-            if abs(far - goal) > _SHORTFALL and not _strays(far):
+        # Outwards by doubling, so as to stop before the formula cancels to nothing.
+        z = _GRID[-1] / 2
+        near = self(side * z)
+        while (z := 2 * z) < reach:
+            far = self(side * z)
+            if None in (near, far) or _strays(far) or not abs(far - goal) > _SHORTFALL:
+                break
+            if abs(far - near) <= _SHORTFALL * abs(far - goal):
                 return _Fault(
                     f"the CDF tends to {self._shown(far)}, not {goal}, as "
                     f"{self._formula.variable} tends to {end:g}"
                 )
-            break
+            near = far
         return None
 
     def _edge(self, values: list[tuple[float, Number]]) -> float | None:

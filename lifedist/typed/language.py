@@ -5,7 +5,6 @@ Python's parser then supplies only the order of the operations.
 """
 
 import ast
-import difflib
 import operator
 import re
 import unicodedata
@@ -51,6 +50,16 @@ _OPERATORS = {
     ast.Pow: operator.pow,
 }
 _SPELLINGS = {"lambda": "lam", "π": "pi", "Φ": "Phi"}
+_IN_OTHER_WORDS = {
+    "G": "G alone",
+    "erf": "(2*Phi(sqrt(2)*z) - 1)",
+    "erfc": "(2*Phi(-sqrt(2)*z))",
+    "sinh": "((exp(z) - exp(-z))/2)",
+    "cosh": "((exp(z) + exp(-z))/2)",
+    "tanh": "((1 - exp(-2*z))/(1 + exp(-2*z)))",
+    "sec": "(1/cos(z))",
+    "cot": "(1/tan(z))",
+}
 _SIGNS = {"^": "**", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*"}
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
@@ -97,6 +106,8 @@ class Text:
         ]
         if not self._tokens:
             raise ValueError("the formula is empty")
+        if "=" in text:
+            self._refuse(text.index("="), "give only the right-hand side")
         self._check_order()
         self._check_brackets()
         self.names = self._names()
@@ -118,8 +129,7 @@ class Text:
         for token in [*self._tokens, end]:
             kind, text, place = token
             if kind == "other" or (kind == "name" and not text.isidentifier()):
-                hint = "; give only the right-hand side" if text == "=" else ""
-                self._refuse(place, f"{text!r} is not part of the language{hint}")
+                self._refuse(place, f"{text!r} is not part of the language")
             starts_value = kind in ("number", "name", "open")
             if before.kind == "name" and plain_name(before.text) in FUNCTIONS:
                 if kind != "open":
@@ -217,10 +227,14 @@ _TOO_LARGE = "needs more than 100 digits"
 
 
 def _not_a_function(name: str) -> str:
-    usual = {"ln": "log", "arctan": "atan"}
-    near = difflib.get_close_matches(usual.get(name, name.lower()), FUNCTIONS, 1, 0.65)
-    hint = f"did you mean {near[0]}" if near else f"there are {', '.join(FUNCTIONS)}"
-    return f"{name} is not a function ({hint}; a product needs *)"
+    spellings = {f.lower(): f for f in FUNCTIONS} | {"ln": "log", "arctan": "atan"}
+    if name.lower() in spellings:
+        return f"{name} is not a function (did you mean {spellings[name.lower()]}?)"
+    if name in _IN_OTHER_WORDS:
+        return f"the language has no {name}(z); write {_IN_OTHER_WORDS[name]}"
+    return (
+        f"{name} is not a function (they are {', '.join(FUNCTIONS)}; a product needs *)"
+    )
 
 
 def _raises_too_high(operation: Callable[..., sympy.Expr], last: sympy.Expr) -> bool:

@@ -62,6 +62,8 @@ PUBLISHED = {
         "(a + 1)/a*(1 - exp(-lam*x) - (1 - exp(-(1 + a)*lam*x))/(1 + a))",
         {},
     ),
+    "slash_exponential": ("1 - (1 - exp(-x/s))/(x/s)", {}),
+    "uniform_rate_mixture": ("1 - (exp(-a*x) - exp(-(a + b)*x))/(b*x)", {}),
     "xgamma": ("1 - (1 + t + t*x + (t*x)**2/2)/(1 + t)*exp(-t*x)", {}),
     "power_lindley": ("1 - (1 + b*x**a/(b + 1))*exp(-b*x**a)", {}),
     "inverse_lindley": ("(1 + t/((1 + t)*x))*exp(-t/x)", {}),
