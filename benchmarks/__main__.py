@@ -8,7 +8,7 @@ def main() -> None:
     # BLAS reads these once, when NumPy is first imported; workers inherit them.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    from . import cores, coverage, report, scaling, searching, study
+    from . import cores, coverage, report, scaling, searching, study, typed
 
     jobs = {
         "search": searching.quality,
@@ -16,6 +16,7 @@ def main() -> None:
         "cores": cores.all_cores,
         "fit": searching.speed,
         "scaling": scaling.large_samples,
+        "typed": typed.against_twins,
         "coverage": coverage.bands,
     }
     usual = [name for name in jobs if name != "coverage"]
