@@ -51,8 +51,8 @@ EQUIVALENTS = {
     "birnbaum_saunders": ("fatiguelife(shape, scale=scale)", ""),
     "inverse_gaussian": ("invgauss(mu/lam, scale=lam)", ""),
 }
-# A part of a formula this large is given a name if it occurs twice.
-_WORTH_NAMING = 12
+# A part of a formula this large is named if repeated, and as a term gets a line.
+_LONG = 12
 _RANGES = {"real": "any real", "log_time": "any real", "signed_unit": "from −1 to 1"}
 
 
@@ -65,7 +65,7 @@ def _equations(component: ld.Component, inner: str, name: str) -> list[Equation]
     cdf = own_cdf(component, inner)
     counts = Counter(sympy.preorder_traversal(cdf))
     repeated = max((part for part in counts if counts[part] > 1), key=size, default=cdf)
-    if counts[repeated] == 1 or size(repeated) < _WORTH_NAMING:
+    if counts[repeated] == 1 or size(repeated) < _LONG:
         return [(name, cdf)]
     return [("y", repeated), (name, cdf.xreplace({repeated: sympy.Symbol("y")}))]
 
@@ -81,6 +81,13 @@ def layers(family: ld.Family) -> list[Equation]:
         )
         for equation in _equations(component, inner, name)
     ]
+
+
+def _broken(side: sympy.Expr) -> str:
+    """The right side of an equation, with a line for each term of a long sum."""
+    if not side.is_Add or min(map(size, side.args)) < _LONG:
+        return latex(side)
+    return r" \\ &\quad + ".join(map(latex, sorted(side.args, key=size)))
 
 
 def _parameters(owner: ld.Family | ld.Component) -> str:
@@ -101,7 +108,7 @@ def _entry(family: ld.Family) -> Iterator[str]:
     if len(family.components) > 1:
         yield f"Its chain is {chain}."
     lines = r" \\[2pt] ".join(
-        f"{left} &= {latex(right)}" for left, right in layers(family)
+        f"{left} &= {_broken(right)}" for left, right in layers(family)
     )
     yield f"\n$$\n\\begin{{aligned}} {lines} \\end{{aligned}}\n$$\n"
     for name, route in family.limits.items():

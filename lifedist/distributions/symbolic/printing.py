@@ -9,8 +9,9 @@ from sympy.printing.pretty.pretty_symbology import greek_unicode
 
 from lifedist.distributions.symbolic.algebra import product, size
 
+# An operator is spaced from its neighbours; the {} keeps a + after it binary.
 _NAMES = {"lam": r"\lambda"} | {
-    word: rf"\operatorname{{{word}}}" for word in ("shape", "scale", "rate")
+    word: rf"\operatorname{{{word}}}{{}}" for word in ("shape", "scale", "rate")
 }
 _PHI = sympy.Function("Phi")
 
