@@ -21,7 +21,11 @@ sphinx:
     generated_pages: chapters/_ext
     notebook_downloads: chapters/_ext
     one_chapter: chapters/_ext
+    opening_figure: chapters/_ext
     round_citations: chapters/_ext
+    search_weights: chapters/_ext
+    solution_titles: chapters/_ext
+    take_away: chapters/_ext
   recursive_update: true
   config:
     autodoc_member_order: bysource
@@ -48,8 +52,13 @@ sphinx:
       - generated_pages
       - notebook_downloads
       - one_chapter
+      - opening_figure
       - round_citations
+      - search_weights
+      - solution_titles
+      - take_away
     html_css_files: [book.css]
+    html_js_files: [scroll_hints.js]
     html_show_copyright: false
     html_static_path: [chapters/_static]
     html_theme_options:

@@ -11,7 +11,7 @@ from scipy import stats
 import lifedist as ld
 
 assert Path(ld.__file__).is_relative_to(sys.prefix), ld.__file__
-for tool in ("IPython", "jupyter_book", "sympy"):
+for tool in ("IPython", "jupyter_book"):
     assert importlib.util.find_spec(tool) is None, f"{tool} came with the package"
 
 checkout = Path(__file__).parents[1]

@@ -22,8 +22,8 @@ from sphinx.util import logging
 
 FOLDER = "_notebooks"
 HOW_TO_RUN = (
-    "*To run this notebook, install `lifedist` with its `notebooks` extra: "
-    '`pip install ".[notebooks]"` in a copy of the repository.*'
+    "*This notebook needs the package `lifedist`. It comes in `lifedist-book.zip`, "
+    "on the book's first page, whose README says how to start.*"
 )
 _HIDING_TAGS = {"hide-cell", "hide-input", "remove-cell", "remove-input"}
 

@@ -1,38 +1,22 @@
 """Open the built book in Chromium, as a reader would. Run with make test-site."""
 
-import os
 import re
 import shutil
-import threading
-from contextlib import contextmanager
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-import yaml
+from browsing import NOTEBOOKS, PAGES, PHONE, ROOT, SETTLE, SITE, serving
 from bs4 import BeautifulSoup
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build" / "html"
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [TOC["root"], *(c["file"] for part in TOC["parts"] for c in part["chapters"])]
-NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").exists()]
 BUILT = {
     path.relative_to(SITE).with_suffix("").as_posix() for path in SITE.glob("*.html")
 }
-PHONE = {"width": 360, "height": 740}
-DESKTOP = {"width": 1280, "height": 900}
-
-SETTLE = """async () => {
-    await window.MathJax?.startup?.promise;
-    await document.fonts.ready;
-}"""
 FAULTS = r"""() => {
     const all = selector => [...document.querySelectorAll(selector)];
     const prose = document.querySelector("article")?.cloneNode(true);
@@ -51,56 +35,6 @@ FAULTS = r"""() => {
     ];
 }"""
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *args):
-        pass
-
-    def do_GET(self):
-        if self.path == "/favicon.ico":  # the browser asks for it unprompted
-            self.send_response(204)
-            self.end_headers()
-        else:
-            super().do_GET()
-
-
-@contextmanager
-def serving(folder):
-    handler = partial(QuietHandler, directory=folder)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/"
-        finally:
-            server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def site():
-    if not (SITE / "index.html").exists():
-        pytest.fail("There is no built book: run make book first.")
-    with serving(SITE) as url:
-        yield url
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    found = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, names)), ""
-    )
-    if not found:
-        pytest.fail("Install Chromium, or set CHROMIUM to its path.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
-
-
-@pytest.fixture
-def tab(browser):
-    with browser.new_context(viewport=DESKTOP) as context:
-        context.set_default_timeout(120_000)
-        yield context.new_page()
 
 
 @cache
