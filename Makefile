@@ -1,7 +1,7 @@
 # Every target sets up its own virtual environment. Needs Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-NOTEBOOKS ?= $(wildcard chapters/*.ipynb chapters/appendices/*.ipynb)
+NOTEBOOKS ?= $(wildcard chapters/*.ipynb chapters/appendices/*.ipynb instructors/*.ipynb)
 
 # The notebooks' kernel must be this environment's, whatever else is installed.
 export PATH := $(CURDIR)/$(BIN):$(PATH)

@@ -2,7 +2,7 @@ title: Generated Lifetime Distributions
 author: the lifedist project
 copyright: ""
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, instructors, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [references.bib]
 
 execute:
@@ -18,6 +18,7 @@ html:
 
 sphinx:
   local_extensions:
+    concept_index: chapters/_ext
     generated_pages: chapters/_ext
     notebook_downloads: chapters/_ext
     one_chapter: chapters/_ext
@@ -49,6 +50,7 @@ sphinx:
       - sphinx_exercise
       - sphinx_proof
       - sphinxcontrib.bibtex
+      - concept_index
       - generated_pages
       - notebook_downloads
       - one_chapter

@@ -32,4 +32,6 @@ parts:
       - file: chapters/appendices/instructors
       - file: chapters/appendices/adding_a_paper
       - file: chapters/appendices/maintainers
+      - file: chapters/appendices/glossary
       - file: chapters/appendices/bibliography
+      - file: chapters/appendices/concepts

@@ -47,7 +47,12 @@ class Converter:
         text = _DISPLAY.sub(lambda m: self._equation(m[1], m[2]), _TARGET.sub("", text))
         # JupyterLab lifts maths out first, so a line break would bring a box's ">" in.
         text = _INLINE.sub(lambda m: m[0].replace("\n", " "), text)
-        return _ROLE.sub(lambda m: self.role(m[1], m[2]), text)
+        return _ROLE.sub(lambda m: self._role(m[1], m[2]), text)
+
+    def _role(self, name: str, content: str) -> str:
+        if name in ("index", "term"):
+            return content.partition("<")[0].rstrip()
+        return self.role(name, content)
 
     def _equation(self, tex: str, label: str | None) -> str:
         tag = rf" \tag{{{self.numbers[label]}}}" if label else ""
@@ -67,7 +72,7 @@ class Converter:
             text = self._equation(body, label)
         elif name in ("exercise", "exercise-start"):
             text = f"### {self.numbered('Exercise', label)}{aside}\n\n{self(body)}"
-        elif name == "exercise-end":
+        elif name in ("exercise-end", "index"):
             text = ""
         elif name == "solution-start":
             text = f"{SOLUTION}\n\n{self(body)}"

@@ -16,9 +16,12 @@ SOURCES = [
     if path.suffix in (".ipynb", ".md") and ".ipynb_checkpoints" not in path.parts
 ]
 NOTEBOOKS = [path for path in SOURCES if path.suffix == ".ipynb"]
+SOLUTIONS = sorted((ROOT / "instructors").glob("*.ipynb"))
 
 
-@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.fixture(
+    params=NOTEBOOKS + SOLUTIONS, ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
 def cells(request):
     notebook = nbformat.read(request.param, 4)
     return [cell for cell in notebook.cells if cell.cell_type == "code"]

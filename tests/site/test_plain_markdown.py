@@ -56,3 +56,12 @@ def test_folding_a_solution_hides_nothing_else(after, folded):
     cells = _fold_solutions([heading, code, new_markdown_cell(SOLUTION_END), rest])
     assert cells == [heading, code, rest]
     assert heading.metadata["jp-MarkdownHeadingCollapsed"] is folded
+
+
+def test_terms_keep_their_words_and_index_entries_vanish():
+    convert = Converter(lambda name, content: "?", {})
+    source = (
+        "```{index} hazard, bathtub\n```\n(sec-a)=\n## Title\n\n"
+        "A {term}`hazard`, two {term}`scores <score>` and a {index}`ridge`."
+    )
+    assert convert(source) == "## Title\n\nA hazard, two scores and a ridge."
