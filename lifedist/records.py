@@ -96,6 +96,10 @@ def _sample_2(old: Record) -> Record:
     return {"account": None}
 
 
+def _sample_3(old: Record) -> Record:
+    return {"covariates": {}}
+
+
 def _component_1(old: Record) -> Record:
     return {"definition": old["_definition"], "bindings": old["_bindings"]}
 
@@ -132,7 +136,7 @@ def _profile_1(old: Record) -> Record:
 # For each kind, the way from every version to the next. Each function returns the
 # fields that its version adds or changes.
 _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
-    "sample": [_unchanged, _sample_2],
+    "sample": [_unchanged, _sample_2, _sample_3],
     "component": [_component_1],
     "family": [_unchanged],
     "distribution": [_unchanged],

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 
 _COLUMNS = ("lower", "upper", "weights", "entry")
@@ -40,19 +41,23 @@ class Account:
     used : dict
         The column for each part. The parts are named as in `read`.
     left_out : tuple
-        The other columns.
+        The columns that have no part and were not kept.
+    kept : tuple
+        The columns that are in the sample's `covariates`.
     """
 
     used: dict[str, str | int]
     left_out: tuple[str | int, ...] = ()
+    kept: tuple[str | int, ...] = ()
 
     def __str__(self) -> str:
         def shown(key: str | int) -> str:
             return repr(key) if isinstance(key, str) else f"column {key}"
 
         text = ", ".join(f"{part} from {shown(key)}" for part, key in self.used.items())
-        rest = ", ".join(map(shown, self.left_out))
-        return f"{text}; left out: {rest}" if rest else text
+        for label, keys in (("kept", self.kept), ("left out", self.left_out)):
+            text += f"; {label}: {', '.join(map(shown, keys))}" if keys else ""
+        return text
 
 
 def _refuse(bad: np.ndarray, problem: str, *columns: np.ndarray) -> None:
@@ -243,10 +248,12 @@ class Sample(Stored, kind="sample"):
         _refuse(ages > last_seen, "entry {} is after the time {}", ages, last_seen)
         _refuse((ages == upper) & (lower == 0), "entry {} leaves no time to fail", ages)
         columns = dict(zip(_COLUMNS, (lower, upper, counts, ages), strict=True))
-        self._restore(columns | {"name": name, "unit": unit, "account": None})
+        labels: Record = {"name": name, "unit": unit, "account": None, "covariates": {}}
+        self._restore(columns | labels)
 
     def _record(self) -> Record:
         record = {name: getattr(self, name) for name in (*_COLUMNS, "name", "unit")}
+        record["covariates"] = self._covariates
         return record | {"account": self.account and asdict(self.account)}
 
     def _restore(self, record: Record) -> None:
@@ -255,6 +262,45 @@ class Sample(Stored, kind="sample"):
             setattr(self, name, record[name])
         self.name, self.unit = record["name"], record["unit"]
         self.account = record["account"] and Account(**record["account"])
+        self._covariates: dict[str, np.ndarray] = record["covariates"]
+
+    @property
+    def covariates(self) -> pd.DataFrame:
+        """A copy of the columns that `read` kept, with a row for each of the sample's.
+
+        `regress` takes the sample in place of a DataFrame, and finds them here.
+        """
+        return pd.DataFrame(self._covariates, pd.RangeIndex(len(self)), copy=True)
+
+    @covariates.setter
+    def covariates(self, columns: Any) -> None:
+        frame = pd.DataFrame(columns)
+        if frame.columns.size and len(frame) != len(self):
+            raise ValueError(f"the covariates have {len(frame)} rows, not {len(self)}")
+        self._covariates = {str(n): c.to_numpy(copy=True) for n, c in frame.items()}
+
+    def groups(self, *by: str) -> dict[Any, "Sample"]:
+        """A sample for each value of a covariate, in order.
+
+        For several covariates the keys are tuples. The default is all of them.
+        """
+        names = list(by or self._covariates)
+        if not self._covariates:
+            raise ValueError("the sample has no covariates; pass keep= to read")
+        for name in names:
+            look_up(self._covariates, name, "covariate")
+        groups = {}
+        for values, rows in self.covariates.groupby(names, dropna=False):
+            record, at = self._record(), rows.index.to_numpy()
+            record |= {name: record[name][at] for name in _COLUMNS}
+            record["covariates"] = {n: c[at] for n, c in self._covariates.items()}
+            values = [v.item() if isinstance(v, np.generic) else v for v in values]
+            label = ", ".join(f"{n} = {v}" for n, v in zip(names, values, strict=True))
+            group = type(self).__new__(type(self))
+            Sample._restore(group, record | {"name": label})
+            if group.nobs:
+                groups[tuple(values) if len(names) > 1 else values[0]] = group
+        return groups
 
     def __len__(self) -> int:
         return len(self.lower)

@@ -1,4 +1,4 @@
-"""The command line: a thin layer over `read`, `fit`, `compare` and `export`.
+"""The command line: its parser, its messages and its files. `commands` does the work.
 
 Everything heavy is reached through `ld` when it is needed, so that ``--help``
 and a mistyped flag answer at once.
@@ -10,24 +10,19 @@ import json
 import math
 import os
 import sys
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import lifedist as ld
-from lifedist.presentation import family_flags, flags
-
-if TYPE_CHECKING:
-    import pandas as pd
+from lifedist.presentation import family_flags, flags, study_flags
 
 __all__ = ["main"]
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg")
-_PLOTTED = 4  # the fits that a comparison's plot can show legibly
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -65,6 +60,7 @@ def _parser() -> argparse.ArgumentParser:
         added.add_argument(
             "--plot", metavar="FILE", help="draw data and fit as .png, .svg or .pdf"
         )
+        study_flags.add_to(added)
         flags.add_to(added)
     fit.usage = "%(prog)s FILE (--family NAME | --cdf FORMULA) [options]"
     command("families", _families, "list the families and their parameters")
@@ -101,10 +97,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _tell(message: Exception, prefix: str = "") -> None:
     """Print an error or a warning on one line, with any advice spelt as flags."""
-    from lifedist.reading import Message
+    from lifedist.reading import Keep, Message, Remedy
 
     text = str(message)
     if isinstance(message, Message):
+        remedies = []
+        for remedy in message.remedies:
+            if not isinstance(remedy, Keep):
+                remedies.append(remedy)
+                continue
+            remedies += [Remedy("to fit each group", by=key) for key in remedy.groups]
+            remedies.append(Remedy("for a regression", formula=remedy.formula))
+        message.remedies = tuple(remedies)
         text = message.describe(flags.spell, " ")
     elif isinstance(message, OSError) and message.filename:
         text = f"{message.filename}: {message.strerror}"
@@ -151,8 +155,11 @@ def _read(arguments: argparse.Namespace) -> "ld.Sample":
             )
         if output.exists() and os.path.samestat(output.stat(), _stat(arguments.file)):
             raise ValueError(f"writing {output} would destroy the data")
+    if plot is not None and arguments.by and arguments.formula:
+        raise ValueError("--plot can go with --by or with --formula, but not both")
     source = sys.stdin.buffer if arguments.file == "-" else Path(arguments.file)
-    return ld.read(source, **{name: getattr(arguments, name) for name in flags.READING})
+    given = {name: getattr(arguments, name) for name in flags.READING}
+    return ld.read(source, **given | study_flags.reading(arguments))
 
 
 def _stat(file: str) -> os.stat_result:
@@ -163,43 +170,28 @@ def _stat(file: str) -> os.stat_result:
         return os.stat(os.devnull)
 
 
-def _columns(sample: "ld.Sample") -> dict[str, object]:
-    return {"columns": sample.account and asdict(sample.account)}
-
-
 def _fit(arguments: argparse.Namespace) -> str:
-    family = family_flags.chosen(arguments)
-    sample = _read(arguments)
-    result = ld.fit(sample, family)
-    if arguments.plot:
-        _plot([result], arguments.plot)
-    if not arguments.json:
-        return str(result.summary())
-    fields = ("llf", "status", "nobs", "explanation", "aic", "aicc", "bic", "hqic")
-    return _json(
-        {"family": family.name, "params": dict(result.params), "bse": dict(result.bse)}
-        | {field: getattr(result, field) for field in fields}
-        | {"cautions": list(result.cautions)}
-        | _columns(sample)
-    )
+    return _analyse(arguments, family_flags.chosen(arguments))
 
 
 def _compare(arguments: argparse.Namespace) -> str:
     names = " ".join(arguments.family or []).replace(",", " ").split()
-    families = [ld.family(name) for name in dict.fromkeys(names)] or None
-    sample = _read(arguments)
-    table = ld.compare(sample, families)
-    fitted = table.index[table["llf"].notna()]
-    if fitted.empty:
-        raise ValueError(f"no family could be fitted: {table['note'].iloc[0]}")
-    if arguments.export:
-        ld.export(table, arguments.export)
+    return _analyse(arguments, [ld.family(n) for n in dict.fromkeys(names)] or None)
+
+
+def _analyse(arguments: argparse.Namespace, families: Any) -> str:
+    from lifedist.presentation import commands
+
+    is_fit = arguments.command == "fit"
+    analyse = partial(commands.fit if is_fit else commands.compare, arguments, families)
+    report = commands.by_group(analyse, _read(arguments), len({*arguments.by}))
+    if not is_fit and arguments.export:
+        ld.export(report.table, arguments.export)
     if arguments.plot:
-        _plot([ld.fit(sample, name) for name in fitted[:_PLOTTED]], arguments.plot)
-    if arguments.json:
-        rows = table.rename_axis("family").reset_index().to_dict("records")
-        return _json([row | _columns(sample) for row in rows])
-    return f"{repr(sample)[1:-1]}\n\n{_ranking(table)}"
+        commands.plot(arguments, report.fits)
+    if not arguments.json:
+        return report.text
+    return _json(report.records[0] if is_fit and not arguments.by else report.records)
 
 
 def _families(arguments: argparse.Namespace) -> str:
@@ -213,34 +205,6 @@ def _families(arguments: argparse.Namespace) -> str:
         )
     width = max(len(family.name) for family in families)
     return "\n".join(f"{f.name:{width}}  {', '.join(f.param_names)}" for f in families)
-
-
-def _ranking(table: "pd.DataFrame") -> str:
-    """Lay the comparison out for a terminal, with notes and cautions underneath."""
-    shown = table[["k", "llf", "aic", "bic", "delta_aic", "weight", "status"]]
-    text = shown.rename_axis(None).to_string(float_format="{:.2f}".format, na_rep="-")
-    notes = [
-        textwrap.fill(f"{name}: {label}{note}", 88, subsequent_indent="  ")
-        for name, row in table.iterrows()
-        for label, note in (("", row["note"]), ("Caution: ", row["caution"]))
-        if isinstance(note, str) and note
-    ]
-    return "\n".join([text, "", *notes]).rstrip()
-
-
-def _plot(results: list[Any], path: str) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure  # needs no screen, unlike pyplot's
-
-    with matplotlib.rc_context(ld.plots.STYLE):
-        figure = Figure(layout="constrained")
-        ax = figure.subplots()
-        try:
-            ld.plots.survival(results, ax=ax)
-        except ValueError:  # late entry can leave nobody at risk
-            ld.plots.curves(results, "sf", ax=ax)
-            ax.set_title("Fit alone: this sample has no Kaplan-Meier estimate")
-        figure.savefig(path, dpi=150)
 
 
 def _json(value: object) -> str:

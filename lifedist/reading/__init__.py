@@ -3,27 +3,32 @@
 Each module is one stage. `_source` gives text or bytes; `_text`, `_pasted` and
 `_workbook` split them into a grid; `_table` finds the columns. `_decide` gives each
 column its part, going by `_names` and `_evidence`. The parts select one of the
-`_layouts`, which makes rows with `_numbers`, `_dates` and `_events`. `_spare` accounts
-for the other columns. A stage that meets two readings asks instead of choosing.
+`_layouts`, which makes rows with `_numbers`, `_dates` and `_events`. `_kept` reads the
+covariates, and `_spare` accounts for the other columns. A stage that meets two readings
+asks instead of choosing.
 """
 
 import warnings
+from dataclasses import fields
 
 from lifedist.sample import Account, Sample
 
 from ._dates import ORDERS
 from ._decide import decide, find
 from ._errors import Message, ReadError, ReadWarning, Remedy
+from ._events import KINDS
 from ._grid import Codes, ColumnKey, Options
-from ._layouts import build
+from ._kept import Keep, by_name
+from ._layouts import PARTS, build
 from ._source import Source, decode, load, path_of
 from ._spare import warning_about
 from ._table import columns_of
 from ._text import split
 from ._workbook import is_workbook, read_sheet
 
-__all__ = ["Message", "ReadError", "ReadWarning", "read"]
+__all__ = ["Keep", "Message", "ReadError", "ReadWarning", "Remedy", "read"]
 
+_SETTINGS = [field.name for field in fields(Options)][2:]
 _CHOICES: dict[str, tuple[str | bool, ...]] = {
     "inspections": ("once", "repeated", "cumulative", False),
     "time_in": ("lower", "upper"),
@@ -50,6 +55,7 @@ def read(
     n_censored: ColumnKey | None = None,
     n_working: ColumnKey | None = None,
     n_inspected: ColumnKey | None = None,
+    keep: Codes | None = None,
     ignore: Codes | None = None,
     failure: Codes | None = None,
     censored: Codes | None = None,
@@ -89,10 +95,14 @@ def read(
     start_date, end_date : str or int, optional
         In place of `time`, two columns whose difference is the time. Dates give days.
     censored_time : str or int, optional
-        A list of right-censored times, beside the list of failures in `time`.
+        A list of right-censored times, beside the list of failures in `time`. With
+        dates, those on which units with no `end_date` were last seen running.
     n_failed, n_censored, n_working, n_inspected : str or int, optional
         In place of `event`, how many units failed at each time, and either how many
         left the test then, or were found working, or were inspected (or at risk).
+    keep : str, int or list of them, optional
+        Columns to keep in the sample's `covariates`, under the names given here, for
+        `Sample.groups` and `regress`. They may hold numbers or text, but no blank.
     ignore : str, int or list of them, optional
         Columns to leave out with no question or warning.
     failure, censored, left_censored, interval_censored : str, int or list, optional
@@ -155,25 +165,11 @@ def read(
     >>> ld.read("Hours;State\\n1,5;failed\\n20;censored").upper.tolist()
     [1.5, inf]
     """
-    keys = {"time": time, "lower": lower, "upper": upper}
-    keys |= {"start_date": start_date, "end_date": end_date, "event": event}
-    keys |= {"censored_time": censored_time, "count": count, "entry": entry}
-    keys |= {"n_failed": n_failed, "n_censored": n_censored, "n_working": n_working}
-    keys |= {"n_inspected": n_inspected}
-    codes = {"failure": failure, "censored": censored, "left_censored": left_censored}
-    codes |= {"interval_censored": interval_censored}
+    given = {name: value for name, value in locals().items() if value is not None}
     options = Options(
-        {part: key for part, key in keys.items() if key is not None},
-        {kind: _listed(given) for kind, given in codes.items() if given is not None},
-        inspections,
-        time_in,
-        date_order,
-        as_of,
-        header,
-        layout,
-        delimiter,
-        decimal,
-        thousands,
+        {part: given[part] for part in PARTS if part in given},
+        {kind: _listed(given[kind]) for kind in KINDS if kind in given},
+        **{name: given.get(name) for name in _SETTINGS},
     )
     _check(options)
     path = path_of(source)
@@ -193,10 +189,10 @@ def read(
         else:
             grid = split(decode(content, encoding), options)
         columns, notes = columns_of(grid, options)
-        # Columns that the caller has a use for, or none, take no part in what follows.
-        aside = [find(columns, key, "ignore") for key in _listed(ignore)]
-        parts, spare = decide(columns, aside, options)
-        sample, _ = build(parts, spare, notes, grid.usual_decimal, options)
+        ignored = [find(columns, key, "ignore") for key in _listed(ignore)]
+        kept = by_name({key: find(columns, key, "keep") for key in _listed(keep)})
+        parts, spare = decide(columns, ignored, [*kept.values()], options)
+        sample = build(parts, spare, kept, notes, grid.usual_decimal, options)
     except ReadError as error:
         placed(error)
         raise
@@ -204,9 +200,10 @@ def read(
     sample.unit = unit or sample.unit
     if len(columns) > 1 or columns[0].heading:
         used = {part: column.key for part, column in parts.items()}
-        left_out = tuple(c.key for c in columns if c not in parts.values())
-        sample.account = Account(used, left_out)
-    if warning := warning_about(spare, parts, options, aside):
+        taken = {*parts.values(), *kept.values()}
+        left_out = tuple(column.key for column in columns if column not in taken)
+        sample.account = Account(used, left_out, tuple(c.key for c in kept.values()))
+    if warning := warning_about(spare, parts, options, ignored, _listed(keep)):
         placed(warning)
         warnings.warn(warning, stacklevel=2)
     return sample

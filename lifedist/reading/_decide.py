@@ -11,14 +11,16 @@ from ._events import are_event_words, are_flags, code
 from ._grid import Column, ColumnKey, Options, Parts
 from ._layouts import CLOCKS, SURVIVORS, is_tallied
 from ._names import bare, phrase, role_of, says
-from ._spare import ask_about, refuse_unsupported
+from ._spare import ask_about, has_censoring_word, refuse_unsupported
 
 
 def decide(
-    columns: list[Column], aside: list[Column], options: Options
+    columns: list[Column], ignored: list[Column], kept: list[Column], options: Options
 ) -> tuple[Parts, list[Column]]:
-    """Return the column for each part, and the spare ones that are not set `aside`."""
-    state = _Decision(columns, aside, options.columns)
+    """Return the column for each part, and those of which the caller said nothing."""
+    state = _Decision(columns, ignored, options.columns)
+    # To keep a column of codes or counts must not take its meaning from the sample.
+    state.aside = ignored + [column for column in kept if not _has_a_part(column)]
     refuse_unsupported(state.free(), columns)
     if len(columns) == len(state.free()) == 1:
         return {"time": columns[0]}, []
@@ -32,7 +34,14 @@ def decide(
     for column in state.free():
         ask_about(column, state.parts, options)
     parts = sorted(state.parts.items(), key=lambda item: item[1].position)
-    return dict(parts), state.free()
+    return dict(parts), [column for column in state.free() if column not in kept]
+
+
+def _has_a_part(column: Column) -> bool:
+    role = role_of(column.heading)
+    if role in {"event", "left flag"} and are_flags(column.cells):
+        return True
+    return role in {"count", "entry"} or has_censoring_word(column)
 
 
 def find(columns: list[Column], key: ColumnKey, argument: str) -> Column:

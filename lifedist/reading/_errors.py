@@ -1,7 +1,7 @@
 """The reader's error and warning, which know their line and what settles them."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 Spelling = Callable[[str, object], str]
 
@@ -16,6 +16,11 @@ def listing(cells: Iterable[str], most: int = 6) -> str:
     cells = list(cells)
     more = f" and {len(cells) - most} more" if len(cells) > most else ""
     return ", ".join(map(quote, cells[:most])) + more
+
+
+def one_or_list(values: Sequence[object]) -> object:
+    """Return the values as they are most simply passed to `read`."""
+    return list(values) if len(values) > 1 else values[0]
 
 
 def line_in(text: str, fragment: str) -> int:

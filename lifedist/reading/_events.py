@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from ._errors import ReadError, Remedy, listing, quote
+from ._errors import ReadError, Remedy, listing, one_or_list, quote
 from ._grid import Column, Options
 from ._names import CENSORED, FAILED, NO, YES, bare, phrase, role_of, says, words
 from ._numbers import MISSING
@@ -285,5 +285,5 @@ def _remedy(purpose: str, reading: Meanings, found: dict[str, str]) -> Remedy:
     arguments: dict[str, object] = {}
     for kind in KINDS:
         if cells := [found[name] for name in sorted(reading) if reading[name] == kind]:
-            arguments[kind] = cells if len(cells) > 1 else cells[0]
+            arguments[kind] = one_or_list(cells)
     return Remedy(purpose, **arguments)

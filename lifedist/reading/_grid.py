@@ -1,7 +1,7 @@
 """What the stages of reading hand to one another."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 Row = tuple[str, ...]  # a million lists would keep the garbage collector busy
@@ -96,6 +96,10 @@ class Column:
 
     def __str__(self) -> str:
         return f"column {self.key!r}"
+
+    def at(self, rows: list[int]) -> "Column":
+        cells, lines = [self.cells[i] for i in rows], [self.lines[i] for i in rows]
+        return replace(self, cells=cells, lines=lines)
 
     def line_of(self, cell: str) -> int:
         return self.lines[self.cells.index(cell)]

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lifedist.sample import RowError, Sample
 
 from ._errors import ReadError, Remedy
 from ._grid import Column, Options, Parts
+from ._kept import is_measure, values_of
 from ._names import unit_of
 from ._numbers import decimal_mark
 from ._rows import Rows, Table
@@ -39,6 +39,7 @@ LAYOUTS = (
     Layout({"time", "n_failed"}, {*SURVIVORS, "entry"}, from_tallies),
     Layout({"lower", "upper", "n_failed"}, {*SURVIVORS, "entry"}, from_tallies),
 )
+PARTS = sorted({part for layout in LAYOUTS for part in layout.needs | layout.takes})
 
 
 def is_tallied(parts: Parts) -> bool:
@@ -58,17 +59,23 @@ def _layout_of(parts: Parts) -> Layout:
 
 
 def build(
-    parts: Parts, spare: list[Column], notes: str, usual_decimal: str, options: Options
-) -> tuple[Sample, NDArray[np.intp]]:
-    """Return the sample, and for each of its rows the table's row that it is from."""
+    parts: Parts,
+    spare: list[Column],
+    kept: dict[str, Column],
+    notes: str,
+    usual_decimal: str,
+    options: Options,
+) -> Sample:
     layout, are_dates = _layout_of(parts), has_dates(parts)
     if options.codes and "event" not in parts:
         remedy = Remedy("to name it", event=...)
         raise ReadError("there is no event column to apply the codes to", remedy)
     text = {"event", "left_flag", *({*CLOCKS, "censored_time"} if are_dates else ())}
     numeric = [column for part, column in parts.items() if part not in text]
+    numeric += filter(is_measure, kept.values())
     decimal = decimal_mark(numeric, usual_decimal, options)
-    table = Table(parts, spare, notes, decimal, options)
+    covariates = {name: values_of(column, decimal) for name, column in kept.items()}
+    table = Table(parts, spare, covariates, notes, decimal, options)
     lower, upper, count, source = layout.rows(table)
     source = np.arange(len(lower)) if source is None else source
     count = table.numbers("count") if "count" in parts else count
@@ -76,9 +83,11 @@ def build(
     clock = next(parts[part] for part in ("time", "lower", "end_date") if part in parts)
     unit = "days" if are_dates else unit_of(clock.heading)
     try:
-        return Sample.from_intervals(lower, upper, count, entry, unit=unit), source
+        sample = Sample.from_intervals(lower, upper, count, entry, unit=unit)
     except RowError as error:
         problem = error.problem.replace("Sample.from_intervals", "write <0.5, say")
         if "lower" not in parts:
             problem = re.sub("^(lower|upper) is", "time is", problem)
         raise ReadError(problem, line=clock.lines[source[error.row]]) from None
+    sample.covariates = {name: values[source] for name, values in covariates.items()}
+    return sample

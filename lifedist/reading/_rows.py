@@ -1,7 +1,7 @@
 """What every layout starts from, a table, and what it ends in, rows."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,7 @@ class Table:
 
     parts: Parts
     spare: list[Column]
+    covariates: dict[str, NDArray[Any]]
     notes: str
     decimal: str
     options: Options

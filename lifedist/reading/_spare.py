@@ -2,7 +2,7 @@
 
 from . import _evidence as shows
 from ._candidates import OFFERED, Reading, pair_readings, time_readings
-from ._errors import ReadError, ReadWarning, Remedy, listing, quote
+from ._errors import ReadError, ReadWarning, Remedy, listing, one_or_list, quote
 from ._events import (
     FAILURE,
     are_flags,
@@ -13,6 +13,7 @@ from ._events import (
     speaks_of_censoring,
 )
 from ._grid import Column, ColumnKey, Options, Parts
+from ._kept import ways_to_keep
 from ._layouts import is_tallied
 from ._names import TIMES, UNITS, bare, role_of, says
 from ._numbers import INFINITE, MISSING, is_number
@@ -145,7 +146,11 @@ def _may_be_events(column: Column, *, is_needed: bool) -> bool:
 
 
 def warning_about(
-    spare: list[Column], parts: Parts, options: Options, aside: list[Column]
+    spare: list[Column],
+    parts: Parts,
+    options: Options,
+    ignored: list[Column],
+    kept: list[ColumnKey],
 ) -> ReadWarning | None:
     """Name each spare column that may matter, with what it could be."""
     suspects: dict[str, list[Column]] = {}
@@ -162,11 +167,14 @@ def warning_about(
         f"which could be {suspicion}"
         for suspicion, columns in suspects.items()
     ]
-    keys = [column.key for columns in (aside, *suspects.values()) for column in columns]
+    keys = [
+        column.key for columns in (ignored, *suspects.values()) for column in columns
+    ]
     return ReadWarning(
         f"the sample leaves out {'; and '.join(told)}",
         *_uses(suspects, parts, options)[:OFFERED],
-        Remedy("if that is as it should be", ignore=keys if len(keys) > 1 else keys[0]),
+        *ways_to_keep(suspects.get(_GROUP, []) + suspects.get(_ANYTHING, []), kept),
+        Remedy("if that is as it should be", ignore=one_or_list(keys)),
     )
 
 

@@ -1,5 +1,8 @@
 """Layouts with both failures and survivors in a row."""
 
+from collections import defaultdict
+from dataclasses import replace
+
 import numpy as np
 
 from ._grid import Column
@@ -39,6 +42,26 @@ def from_two_lists(table: Table) -> Rows:
 
 
 def from_tallies(table: Table) -> Rows:
+    """Read a series of counts for each set of covariates, whose units are its own."""
+    is_series = (
+        table.options.inspections
+        or table.parts.keys() & {"n_inspected", "n_working"}
+        or says(table.parts["n_failed"].heading, "cumulative")
+    )
+    if not (table.covariates and is_series):
+        return _from_series(table)
+    groups = defaultdict(list)
+    for row, values in enumerate(zip(*table.covariates.values(), strict=True)):
+        groups[values].append(row)
+    series = []
+    for rows in groups.values():
+        parts = {part: column.at(rows) for part, column in table.parts.items()}
+        *found, source = _from_series(replace(table, parts=parts))
+        series.append((*found, np.array(rows)[source]))
+    return Rows(*map(np.concatenate, zip(*series, strict=True)))
+
+
+def _from_series(table: Table) -> Rows:
     parts, how = table.parts, table.options.inspections
     failed = table.numbers("n_failed", 0)
     if "time" in parts:

@@ -38,7 +38,8 @@ def regress(
         `exp`, `sqrt` and the caller's variables. It is run as Python, so take none
         from a source that you would not take a program from.
     data
-        A DataFrame, or a dict of columns.
+        A DataFrame, or a dict of columns. Or a `Sample` with the covariates that
+        `read` kept, and then the formula has no left side: ``"~ log(load)"``.
     family
         A family or its name.
     kind

@@ -28,7 +28,7 @@ def lifetimes(
     if sample is not None:
         if time is not None or given:
             raise ValueError(
-                "sample= holds the times, censoring, counts and entries; write the "
+                "the sample holds the times, censoring, counts and entries; write the "
                 "formula without a left side, as in '~ load', and name no columns"
             )
         sample = Sample.coerce(sample)

@@ -144,6 +144,10 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
         eval_env: Any = None,
     ) -> Self:
         """The model that `regress` fits. `subset` picks rows as ``data.loc`` does."""
+        if isinstance(data, Sample) and sample is None:
+            if subset is not None:
+                raise ValueError("subset needs a DataFrame; see Sample.groups")
+            sample, data = data, data.covariates
         outside, data = namespace(eval_env), as_frame(data)
         data = data if subset is None else data.loc[subset]
         parts = {"event": event, "upper": upper, "weights": weights, "entry": entry}

@@ -174,7 +174,8 @@ def test_the_columns_are_accounted_for_and_cautions_shown(command, run):
     answer = strict(out)
     answer = answer[0] if isinstance(answer, list) else answer
     assert (status, err) == (0, "")
-    assert answer["columns"] == {"used": {"time": "Cycles"}, "left_out": ["id", "Load"]}
+    columns = {"used": {"time": "Cycles"}, "left_out": ["id", "Load"], "kept": []}
+    assert answer["columns"] == columns
     assert "failures" in str(answer.get("cautions") or answer["caution"])
 
 
@@ -211,7 +212,7 @@ def test_an_abbreviation_of_the_first_release_is_not_ambiguous(short, run, tmp_p
 
 def test_every_argument_of_read_is_a_flag():
     arguments = inspect.signature(ld.read).parameters.keys()
-    assert arguments - {"source", "name"} == reading_flags.READING.keys()
+    assert arguments - {"source", "name", "keep"} == reading_flags.READING.keys()
 
 
 def test_help_imports_nothing_heavy():

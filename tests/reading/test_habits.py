@@ -38,6 +38,7 @@ def outcomes(text, **arguments):
         ("Run,age\n1,12\n2,25\n3,47", EXACT),
         ("Date,stress\n2020-01-01,12\n2020-01-02,25\n2020-01-03,47", EXACT),
         ("Time to failure,Remaining\n12,9\n25,8\n47,7", EXACT),
+        ("time,<i>note\n12,a b\n25,c d\n47,e f", EXACT),
         ("time,Below ground,status\n12,1,1\n25,0,0\n47,1,1", RIGHT),
         ("Stress,Cycle count,status\n300,12,1\n200,25,0\n250,47,1", RIGHT),
         ('"time" "status"\n"1" 12 1\n"2" 25 0\n"3" 47 1', RIGHT),
