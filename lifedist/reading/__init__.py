@@ -4,8 +4,8 @@ Each module is one stage. `_source` gives text or bytes; `_text`, `_pasted` and
 `_workbook` split them into a grid; `_table` finds the columns. `_decide` gives each
 column its part, going by `_names` and `_evidence`. The parts select one of the
 `_layouts`, which makes rows with `_numbers`, `_dates` and `_events`. `_kept` reads the
-covariates, and `_spare` accounts for the other columns. A stage that meets two readings
-asks instead of choosing.
+covariates, and `_spare` and `_warning` account for the other columns. A stage that
+meets two readings asks instead of choosing.
 """
 
 import warnings
@@ -21,9 +21,9 @@ from ._grid import Codes, ColumnKey, Options
 from ._kept import Keep, by_name
 from ._layouts import PARTS, build
 from ._source import Source, decode, load, path_of
-from ._spare import warning_about
 from ._table import columns_of
 from ._text import split
+from ._warning import warning_about
 from ._workbook import is_workbook, read_sheet
 
 __all__ = ["Keep", "Message", "ReadError", "ReadWarning", "Remedy", "read"]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from . import _evidence as shows
 from ._errors import Remedy
 from ._events import are_flags, codes
-from ._grid import Column, Parts
-from ._names import bare, role_of, says
+from ._grid import Column, Options, Parts
+from ._names import bare
 
 OFFERED = 4  # candidates for one part that a question will offer
+_REPLACES = {"lower": "time", "start_date": "time", "n_failed": "count"}
 _TALLIES = ("totals", "removals", "survivors")
 # What a pair of numbers, the second mostly the greater, may stand for.
 _PAIRS = {
@@ -25,9 +26,13 @@ class Reading(NamedTuple):
     purpose: str
     is_evident: bool = False
 
-    def remedy(self, **more: object) -> Remedy:
+    def remedy(self, options: Options | None = None) -> Remedy:
+        """Name the columns, and take back the `options` that they replace."""
         keys = {part: column.key for part, column in self.parts.items()}
-        return Remedy(self.purpose, **keys, **more)
+        replaced = [_REPLACES[part] for part in keys.keys() & _REPLACES]
+        return Remedy(
+            self.purpose, **keys, **options.undo(*replaced) if options else {}
+        )
 
 
 def _pair(
@@ -41,7 +46,7 @@ def time_readings(columns: list[Column]) -> list[Reading]:
     dated = list(filter(shows.is_dated, columns))
     numeric = [c for c in columns if shows.is_numeric(c) and not shows.is_dated(c)]
     times, is_evident = _single(columns, numeric, len(dated))
-    plain = [c for c in numeric if role_of(c.heading) == "time"][:OFFERED]
+    plain = [c for c in numeric if c.role == "time"][:OFFERED]
     lone = "if it alone holds the lifetimes"
 
     if pairs := [*_bounds(columns, numeric, times), *_lists(columns, numeric, times)]:
@@ -50,18 +55,16 @@ def time_readings(columns: list[Column]) -> list[Reading]:
         return [Reading({"time": c}, lone) for c in plain if c not in paired] + pairs
     readings = [Reading({"time": c}, lone, is_evident) for c in times[:OFFERED]]
     # Dates that stand only where those of failure are blank are the survivors'.
-    failures = [c for c in dated if says(c.heading, "failures")]
+    failures = [c for c in dated if c.says("failures")]
     dated = [c for c in dated if not any(shows.are_apart(c, f) for f in failures)]
     spans = [
         _pair(("start_date", "end_date"), *pair)
         for pair in permutations(dated[:OFFERED], 2)
         if not plain and shows.precedes(*pair)
     ]
-    roles = {role_of(column.heading) for column in times}
+    roles = {column.role for column in times}
     if len(times) == 2 and (len(roles) == 1 or roles == {None, "event"}):
-        has_3 = any(
-            "3" in codes(c.top) for c in columns if role_of(c.heading) == "event"
-        )
+        has_3 = any("3" in codes(c.top) for c in columns if c.role == "event")
         if has_3 and roles == {"time"}:  # R's code for an interval
             readings = [_pair(("lower", "upper"), *times)]
         elif ordered := [pair for pair in permutations(times) if shows.precedes(*pair)]:
@@ -90,12 +93,12 @@ def _single(
     """Return the columns that could each be the time, and whether one would do."""
 
     def headed(*roles: str | None) -> list[Column]:
-        return [column for column in numeric if role_of(column.heading) in roles]
+        return [column for column in numeric if column.role in roles]
 
     if times := headed("time"):
         is_cdisc = [bare(column.heading) for column in times] == ["aval"]
         return times if is_cdisc else times + headed("age"), True
-    unreadable = [c for c in columns if role_of(c.heading) == "time"][:1]
+    unreadable = [c for c in columns if c.role == "time"][:1]
     if unreadable and dates < 2:
         return unreadable, True  # its first cell will say what is wrong
     has_header = any(column.heading for column in columns)
@@ -106,11 +109,11 @@ def _single(
         and not (has_header and not column.heading and shows.is_index(column))
     ]
     if len(unknown) > 1:
-        unknown = [c for c in unknown if not says(c.heading, *_TALLIES, "failures")]
-    if any(says(column.heading, "end") for column in unknown):
-        unknown = [c for c in unknown if role_of(c.heading) != "entry?"]
+        unknown = [c for c in unknown if not c.says(*_TALLIES, "failures")]
+    if any(column.says("end") for column in unknown):
+        unknown = [c for c in unknown if c.role != "entry?"]
     # Beside a load, as in a fatigue test, N may be the cycles to failure.
-    loads = [c for c in unknown if says(c.heading, "condition")] + headed("stress")
+    loads = [c for c in unknown if c.says("condition")] + headed("stress")
     cycles = [c for c in headed("count?") if bare(c.heading) == "n"]
     unknown[:0] = [c for c in cycles if loads and not shows.repeats(c)]
     if vague := headed("age") + headed("stress"):
@@ -121,7 +124,7 @@ def _single(
         return headed("time?"), dates < 2
     # "Year failed" may be a time, unless it is one of a pair of counts.
     failed = [c for c in headed("event") if not shows.is_coded(c)]
-    tallies = [c for c in numeric if says(c.heading, "counts", *_TALLIES)]
+    tallies = [c for c in numeric if c.says("counts", *_TALLIES)]
     if tallies and {*unknown} - {*tallies}:
         failed = []
     return unknown + failed, bool(unknown) and not dates
@@ -129,26 +132,26 @@ def _single(
 
 def _rivals(column: Column, vague: Column) -> bool:
     """Whether a column of unknown numbers, and not an age or a stress, may be it."""
-    if says(column.heading, "condition", "size") or shows.is_index(column):
+    if column.says("condition", "size") or shows.is_index(column):
         return False
     # A life under a load varies more than the load does.
     is_steady = shows.spread(column) < shows.spread(vague) and not shows.repeats(vague)
-    is_strength = role_of(vague.heading) == "stress" and is_steady
-    return role_of(column.heading) != "entry?" and not is_strength
+    is_strength = vague.role == "stress" and is_steady
+    return column.role != "entry?" and not is_strength
 
 
 def _bounds(
     columns: list[Column], numeric: list[Column], times: list[Column]
 ) -> Iterator[Reading]:
     """Yield the pairs whose headings or open ends show them to be intervals."""
-    uppers = [c for c in columns if role_of(c.heading) == "upper"]
+    uppers = [c for c in columns if c.role == "upper"]
     starts = ("lower", "last inspection", "entry?")
-    for lower in [c for c in columns if role_of(c.heading) in starts][:OFFERED]:
-        role = role_of(lower.heading)
+    for lower in [c for c in columns if c.role in starts][:OFFERED]:
+        role = lower.role
         if role == "lower":
             ends = uppers
         elif lower in numeric:
-            found = [c for c in numeric if role_of(c.heading) == "event"]
+            found = [c for c in numeric if c.says("failures")]
             ends = [c for c in times[:OFFERED] if c in numeric and c != lower]
             ends = uppers or ends or [c for c in found if not shows.is_coded(c)]
         else:
@@ -161,7 +164,7 @@ def _bounds(
                 or shows.has_open_end(lower)
                 or shows.has_open_end(upper)
             ):
-                is_evident = not in_doubt and role_of(upper.heading) != "event"
+                is_evident = not in_doubt and upper in uppers + times
                 yield _pair(("lower", "upper"), lower, upper, is_evident=is_evident)
             if in_doubt:
                 parts = {"time": upper, "censored_time": lower}
@@ -172,14 +175,12 @@ def _lists(
     columns: list[Column], numeric: list[Column], times: list[Column]
 ) -> Iterator[Reading]:
     """Yield a list of the times of failures beside one of the times of survivors."""
-    lists = [
-        c for c in numeric if not (says(c.heading, "counts") or are_flags(c.cells))
-    ]
-    lists = [c for c in lists if role_of(c.heading) != "last inspection"]
-    survivors = [c for c in lists if says(c.heading, "removals", "survivors")]
-    failures = [c for c in lists if says(c.heading, "failures") and c not in survivors]
-    has_codes = any(are_flags(c.cells) and says(c.heading, "flags") for c in columns)
-    is_bounded = any(role_of(column.heading) == "lower" for column in columns)
+    lists = [c for c in numeric if not (c.says("counts") or are_flags(c.cells))]
+    lists = [c for c in lists if c.role != "last inspection"]
+    survivors = [c for c in lists if c.says("removals", "survivors")]
+    failures = [c for c in lists if c.says("failures") and c not in survivors]
+    has_codes = any(are_flags(c.cells) and c.says("flags") for c in columns)
+    is_bounded = any(column.role == "lower" for column in columns)
     is_pair = len(failures) == len(survivors) == 1 and {*times} <= {
         *failures,
         *survivors,
@@ -188,7 +189,7 @@ def _lists(
         parts = {"time": failures[0], "censored_time": survivors[0]}
         purpose = "if each of their cells is a time of its own"
         # Beside "time to failure", a full column "remaining" counts something.
-        is_count = times == failures and role_of(times[0].heading) == "time"
-        is_count &= not says(survivors[0].heading, "removals")
+        is_count = times == failures and times[0].role == "time"
+        is_count &= not survivors[0].says("removals")
         if not is_count or any(map(shows.has_blanks, parts.values())):
             yield Reading(parts, purpose, shows.are_apart(*parts.values()))

@@ -10,7 +10,7 @@ from ._errors import ReadError, Remedy
 from ._events import are_event_words, are_flags, code
 from ._grid import Column, ColumnKey, Options, Parts
 from ._layouts import CLOCKS, SURVIVORS, is_tallied
-from ._names import bare, phrase, role_of, says
+from ._names import bare, phrase
 from ._spare import ask_about, has_censoring_word, refuse_unsupported
 
 
@@ -38,7 +38,7 @@ def decide(
 
 
 def _has_a_part(column: Column) -> bool:
-    role = role_of(column.heading)
+    role = column.role
     if role in {"event", "left flag"} and are_flags(column.cells):
         return True
     return role in {"count", "entry"} or has_censoring_word(column)
@@ -90,7 +90,7 @@ class _Decision:
         """Return the columns without a part, if their headings suggest these roles."""
         taken = {*self.parts.values(), *self.aside}
         spare = [column for column in self.columns if column not in taken]
-        return [c for c in spare if not roles or role_of(c.heading) in roles]
+        return [c for c in spare if not roles or c.role in roles]
 
     def settle(self, part: str, candidates: list[Column]) -> None:
         if part in self.parts or part in self.named or not candidates:
@@ -174,14 +174,14 @@ class _Decision:
     def _are_tallies(self, failed: Column, others: list[Column]) -> bool:
         """Tell counts of units from flags, each of which is about one unit."""
         if not others:
-            is_count = says(failed.heading, "counts") or not shows.is_coded(failed)
+            is_count = failed.says("counts") or not shows.is_coded(failed)
             return is_count and "lower" in self.parts
-        if says(failed.heading, "counts") or not shows.is_binary(failed):
+        if failed.says("counts") or not shows.is_binary(failed):
             return True
         other = others[0]
-        is_total = says(other.heading, "totals")
+        is_total = other.says("totals")
         part = "n_inspected" if is_total else "n_censored"
-        is_flag = shows.is_binary(other) and not says(other.heading, "counts")
+        is_flag = shows.is_binary(other) and not other.says("counts")
         sums = {
             (code(a) == "1") + (code(b) == "1") for a, b in shows.pairs(failed, other)
         }
@@ -199,7 +199,7 @@ class _Decision:
         flags = [c for c in self.free("left flag") if shows.is_coded(c)]
         headed = self.free("event")
         # "Number of events" beside a column of codes counts the units in each row.
-        headed = [c for c in headed if not says(c.heading, "counts")] or headed
+        headed = [c for c in headed if not c.says("counts")] or headed
         sided = list(filter(shows.has_sides, headed))
         self.settle(
             "event", sided or [c for c in headed if are_flags(c.cells)] or headed

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ._errors import ReadError, Remedy, listing, one_or_list, quote
 from ._grid import Column, Options
-from ._names import CENSORED, FAILED, NO, YES, bare, phrase, role_of, says, words
+from ._names import CENSORED, FAILED, NO, YES, bare, phrase, says, words
 from ._numbers import MISSING
 
 # The kinds of row. Each is the argument of `read` that names its codes.
@@ -41,6 +41,10 @@ _CONVENTIONS = {
 }
 _DETECTED = re.compile(r"(?i)d_|detect")  # headings under which 0 is below a limit
 _SOUND = re.compile(r"\b(no|not|none|ok)\b")  # as in "no fault found"
+_SURVIVAL = re.compile(
+    rf"\b({'|'.join(sorted(word for word in CENSORED if len(word) > 2))}"
+    r"|not (fail|break|broken)|unbroken|test (stopped|ended|terminated)|end of test)\b"
+)
 _MOST = 12  # codes that a message will spell out
 
 
@@ -121,7 +125,7 @@ def meanings(
 
 def _side(column: Column) -> str:
     """Return what "censored" means in this column."""
-    return LEFT if role_of(column.heading) == "left flag" else RIGHT
+    return LEFT if column.role == "left flag" else RIGHT
 
 
 def senses(column: Column) -> list[Remedy]:
@@ -157,6 +161,7 @@ def _flags(names: set[str], heading: str, title: str, side: str) -> Meanings:
     # "Censored? Yes" can be read in one way only; "censored: 1" is written both ways.
     adjectives = CENSORED - {"cens", "censor", "censoring", "c", "s"}
     is_plain = bare(heading).removeprefix("is ") in adjectives
+    is_plain &= not says(heading, "low side")
     if side == LEFT or (is_plain and not names & {"0", "1"}):
         return {name: side if name in YES else FAILURE for name in names}
     if _casts_doubt(heading, title):
@@ -188,7 +193,7 @@ def speaks_of_censoring(heading: str) -> bool:
 
 def mentions_survival(name: str) -> bool:
     """Whether a code, or a note, has a word such as "running" somewhere in it."""
-    return any(f" {word} " in f" {name} " for word in CENSORED if len(word) > 2)
+    return _SURVIVAL.search(name) is not None
 
 
 def _question(
@@ -216,7 +221,7 @@ def _question(
         problem = f"{column} codes its events as {both}, which does not say what is "
         problem, line = problem + "a failure and what is censored", None
 
-    if others and says(column.heading, "counts") and not stated:
+    if others and column.says("counts") and not stated:
         return ReadError(
             f"{column} counts failures, but nothing counts survivors", *others
         )

@@ -5,7 +5,7 @@ import numpy as np
 from ._dates import COMPACT, ORDERS, day, is_date
 from ._events import INTERVAL, LEFT, codes, known_words
 from ._grid import Column
-from ._names import role_of, says, words
+from ._names import words
 from ._numbers import INFINITE, OPEN, resembles_number
 
 _PAIRS = 50  # rows on which two columns are compared
@@ -68,19 +68,19 @@ def is_dated(column: Column) -> bool:
     """Whether it holds dates, perhaps as a spreadsheet's serial numbers."""
     cells = filled(column)
     if 2 * sum(bool(is_date(c) or COMPACT.fullmatch(c)) for c in cells) > len(cells):
-        return role_of(column.heading) != "time" or not is_numeric(column)
-    is_called_so = "date" in words(column.heading) and role_of(column.heading) != "time"
+        return column.role != "time" or not is_numeric(column)
+    is_called_so = "date" in words(column.heading) and column.role != "time"
     return is_called_so and is_numeric(column)
 
 
 def is_tally(column: Column, topic: str) -> bool:
     """Whether it could count the units that `topic` speaks of."""
     others = {"time", "numbering", "group", "last inspection", "left flag"}
-    if role_of(column.heading) in others:
+    if column.role in others:
         return False
-    if says(column.heading, "flags") and not says(column.heading, "counts"):
+    if column.says("flags") and not column.says("counts"):
         return False
-    return says(column.heading, topic) and is_whole(column)
+    return column.says(topic) and is_whole(column)
 
 
 def has_open_end(column: Column) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from ._names import role_of, says
+
 Row = tuple[str, ...]  # a million lists would keep the garbage collector busy
 ColumnKey = str | int
 Codes = str | int | list[str | int] | tuple[str | int, ...]
@@ -84,6 +86,13 @@ class Column:
         # On the command line, "none" says that there is no such column.
         is_unclear = self.has_namesake or name.lower() in {"", "none"}
         return self.position if is_unclear else name
+
+    @property
+    def role(self) -> str | None:
+        return role_of(self.heading)
+
+    def says(self, *topics: str) -> bool:
+        return says(self.heading, *topics)
 
     @cached_property
     def top(self) -> list[str]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _evidence as shows
 from ._errors import ReadError, Remedy, one_or_list
 from ._grid import Column, ColumnKey
-from ._names import bare, role_of
+from ._names import bare
 from ._numbers import MISSING, is_number, parse
 
 _BLANK = MISSING - {"none"}  # which may be a treatment
@@ -62,7 +62,7 @@ def _term(column: Column) -> str:
     name = str(column.key)
     is_plain = name.isidentifier() and not keyword.iskeyword(name)
     name = name if is_plain and name not in {"C", "Q"} else f"Q({name!r})"
-    is_code = role_of(column.heading) in {"group", "serial"} and is_measure(column)
+    is_code = column.role in {"group", "serial"} and is_measure(column)
     return f"C({name})" if is_code else name
 
 

@@ -20,7 +20,7 @@ FAILED = _set("""
 CENSORED = _set("""
     c s rc cens censor censored censoring right_censored suspended suspension
     suspensions running still_running survived surviving survivor alive working
-    runout run_out withdrawn not_failed no_failure unfailed
+    runout run_out withdrawn not_failed did_not_fail no_failure unfailed
 """)
 YES = _set("1 yes y true t ja oui si sim wahr vrai verdadero")
 NO = _set("0 no n false f nein non nao falsch faux falso")
@@ -54,7 +54,7 @@ _THINGS = "units? items specimens parts pieces samples devices obs observations 
 _FAILING = _any(frozenset(word for word in FAILED if len(word) > 2), "events deaths")
 _AT_RISK = "risk entering entered exposed on_test"
 _NONDETECT = r"left_?cens\w* lcens\w* non_?detect\w* not_detected undetected nd bdl"
-_LIMIT = r"l?lo[dqr] [mr]?dl rl lim\w* detect\w* quant\w* threshold"
+_LIMIT = r"l?lo[dqr] [mr]?dl rl lim\w* detect\w* quant\w* threshold range"
 _NOT_FAILING = "(not|non|un)_?(failed|cracked|broken|defective)"
 
 # What a heading suggests: the first role that matches. "?" marks a mere hint.
@@ -66,7 +66,7 @@ _ROLES = {
     "lower": _bound("lower left low lo l xl ltime", "from"),
     "upper": _bound("upper right high hi r u xr rtime", "to"),
     "last inspection": _any("last previous prev prior")
-    + _any(r"insp\w* readout check\w* ok good"),
+    + _any(r"insp\w* readout check\w* ok good neg\w*"),
     "entry?": _any(r"start begin tstart enter \w+entry"),
     "rate": _any("per") + _any(_TIME) + _any("day week month year"),
     "time": _any(_TIME)
@@ -116,7 +116,8 @@ _TOPICS = {
     "flags": _any(
         "event observed exact complete status state code type flag cens(or)?"
     ),
-    "how many": _any("size of per in units weight wt freq frequency"),
+    "how many": _any("size of per in units weight wt freq frequency")
+    + r"|(no|nr|num) \w+s$",
     "inspection": _any(r"inspect(ed|ions?)? read_?outs? exam(ination)?"),
     "right truncation": _any(r"trunc\w*") + _any("right upper") + "|rtrunc",
     "cumulative": _any("cum cumulative"),
@@ -124,6 +125,7 @@ _TOPICS = {
     "condition": _any(r"temp\w* load volt\w* kv dose pressure humidity speed level"),
     "size": _any(r"diam\w* length width thickness area volume mass"),
     "censoring": _any(r"\w*cens\w* \w*cen detect\w*"),
+    "low side": _any("left below l?lo[dq]"),
     "amount": _any(r"conc\w* pp[mb] [mnuμ]g"),
     "note": _any("notes? comments? remarks? description"),
     "code": "(c|d|code|type|flag|ind|indicator|qual|qualifier|result)$",

@@ -17,6 +17,7 @@ MISSING = frozenset(
 )
 OPEN = MISSING | {"*", "-inf"}  # where a blank has a meaning, so have these
 INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
+_BELOW = {"nd", "n.d.", "bdl", "blq", "bql", "<lod", "<loq"}
 SPACES = " \xa0\u2009\u202f"
 
 
@@ -171,7 +172,7 @@ def parse(
         line = column.line_of(cell)
         is_heading = line in column.lines[:20] and role_of(cell) is not None
         is_heading |= line == column.lines[0] and not re.search(r"\d", cell)
-        is_heading &= cell[:1].isalpha() and text.casefold() not in MISSING
+        is_heading &= cell[:1].isalpha() and text.casefold() not in MISSING | _BELOW
         remedies = [Remedy("if this is the header", header=line)] if is_heading else []
         if is_date(cell):
             remedies = [
@@ -196,6 +197,8 @@ def _fault(cell: str, column: Column, decimal: str) -> str:
         return f"{fault} when the decimal mark is {decimal!r}"
     if re.fullmatch(r"[\d.,]+ ?(-|–|to) ?[\d.,]+", cell):
         return f"{fault}; write a range's ends in two columns, headed lower and upper"
+    if cell.casefold() in _BELOW:
+        return f"{fault}; a value below a limit is written with that limit, as <0.5"
     if cell.endswith(("*", "†")) and len(cell) > 1:
         return f"{fault}; a censored time is written with a plus sign, as 31+"
     if re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?|[$€£] ?[\d.,]+|[\d.,]+ ?[%$€£]", cell):

@@ -10,7 +10,6 @@ from . import _evidence as shows
 from ._errors import ReadError, Remedy
 from ._events import LEFT, meanings
 from ._grid import Column, Options, Parts
-from ._names import says
 from ._numbers import parse
 
 Floats = NDArray[np.float64]
@@ -64,11 +63,9 @@ class Table:
 
     def _counting(self, event: Column) -> list[Remedy]:
         """Return the readings in which the event column counts failures."""
-        if not shows.is_whole(event) or says(
-            event.heading, "removals", "code", "cumulative"
-        ):
+        if not shows.is_whole(event) or event.says("removals", "code", "cumulative"):
             return []
-        if shows.is_binary(event) and not says(event.heading, "counts"):
+        if shows.is_binary(event) and not event.says("counts"):
             return []
         if not shows.is_tally(event, "failures") and shows.is_coded(event):
             return []  # few enough to be codes, which this advice would discard
@@ -98,7 +95,7 @@ class Table:
     ) -> Floats:
         """Return when units that are failed at `time` were last known to work."""
         column = self.parts.get("time")
-        if how is None and column and says(column.heading, "inspection"):
+        if how is None and column and column.says("inspection"):
             problem = f"failures may only have been found at the times in {column}"
             raise self.ask_how_found(problem, "once", "repeated", False)
         if how == "once":

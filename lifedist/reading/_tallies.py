@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ._grid import Column
-from ._names import says
 from ._rows import Floats, Rows, Table
 from ._units import from_intervals
 
@@ -46,7 +45,7 @@ def from_tallies(table: Table) -> Rows:
     is_series = (
         table.options.inspections
         or table.parts.keys() & {"n_inspected", "n_working"}
-        or says(table.parts["n_failed"].heading, "cumulative")
+        or table.parts["n_failed"].says("cumulative")
     )
     if not (table.covariates and is_series):
         return _from_series(table)
@@ -71,7 +70,7 @@ def _from_series(table: Table) -> Rows:
         time = np.where(np.isinf(upper), lower, upper)
     removed = table.numbers("n_censored", 0) if "n_censored" in parts else 0 * time
     total = parts.get("n_inspected") or parts.get("n_working")
-    if how is None and says(parts["n_failed"].heading, "cumulative"):
+    if how is None and parts["n_failed"].says("cumulative"):
         how = "cumulative"
     new = np.diff(failed, prepend=0) if how == "cumulative" else failed
     if total:
@@ -108,7 +107,7 @@ def _how_inspected(
         answers += ["repeated", False]
     if later.any() and np.all(((gone == np.diff(failed)) & (gone >= 0))[later]):
         answers += ["cumulative"]
-    if says(total.heading, "at risk") or "n_censored" in table.parts:
+    if total.says("at risk") or "n_censored" in table.parts:
         answers = answers or ["repeated", False]
     elif not answers:
         return "once"

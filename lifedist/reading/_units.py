@@ -111,7 +111,7 @@ def _ends(table: Table, end: Column, running: NDArray[np.bool_]) -> list[str]:
             Remedy("if such units were running on that date", censored_time=column.key)
             for column in (table.spare if running.any() and not seen else ())
             if shows.is_dated(column)
-            and not (says(column.heading, "failures") or _blank(column)[running].any())
+            and not (column.says("failures") or _blank(column)[running].any())
             and shows.precedes(table.parts["start_date"], column)
         ]
         today = Remedy("with the date on which such units were running", as_of=...)
@@ -151,7 +151,7 @@ def from_intervals(table: Table) -> Rows:
     time_in = table.options.time_in
     if time_in is None:
         doubtful = ~spans & (~one_time | vague)
-        if role_of(table.parts["lower"].heading) == "last inspection":
+        if table.parts["lower"].role == "last inspection":
             doubtful &= is_open
         _ask_which_end(table, doubtful, kinds, lower == upper, is_open)
     time = np.where(is_open | ((time_in == "lower") & ~one_time), lower, upper)

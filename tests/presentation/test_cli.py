@@ -202,12 +202,13 @@ def test_the_data_are_not_overwritten_under_another_name(source, run, monkeypatc
 
 @pytest.mark.parametrize(
     "short",
-    ["--s 1", "--ce 1", "--cen=1", "--co n", "--ti t", "--tim t", "--la table"],
+    ["--fail 1", "--ce 1", "--cen=1", "--co n", "--ti t", "--tim t", "--la table"],
 )
 def test_an_abbreviation_of_the_first_release_is_not_ambiguous(short, run, tmp_path):
     (tmp_path / "data.csv").write_text("t,status,n\n4,1,2\n6,0,2")
     status, _, err = run(f"fit data.csv --fam exponential --j {short}")
-    assert (status, err) == (0, "") or "not an xlsx" in err
+    assert (status, err) == (0, "")
+    assert "not an xlsx" in run("fit data.csv --family exponential --s 1")[2]
 
 
 def test_every_argument_of_read_is_a_flag():

@@ -25,7 +25,7 @@ def outcomes(text, **arguments):
             assert "delete the row" not in str(error)
             found, remedies = [], error.remedies
     for remedy in remedies:
-        if ... not in remedy.arguments.values():
+        if ... not in remedy.arguments.values() and "keep" not in remedy.arguments:
             found += outcomes(text, **arguments | remedy.arguments)
     return found
 
@@ -56,6 +56,8 @@ def test_a_plain_file_needs_no_question(text, rows):
         ("Result,Remark\n12,\n25,ND\n47,", LEFT),
         ("As,AsCen\n12,FALSE\n25,TRUE\n47,FALSE", LEFT),
         ("conc,detected\n12,1\n25,0\n47,1", LEFT),
+        ("value,Censored (left)\n12,no\n25,yes\n47,no", LEFT),
+        ("Hours,Comment\n12,cracked\n25,did not fail\n47,cracked", RIGHT),
         ("sign,hours\n=,12\n>,25\n=,47", RIGHT),
         ("hours,status\n12,Failed\n25,Active\n47,Failed", RIGHT),
         (f"Installed,Failure date,Last seen\n{DATES}", RIGHT),
@@ -98,6 +100,14 @@ def test_advice_reaches_the_censoring_and_never_discards_it(text, rows):
         ),
         ("Failure load,Total,status\n12,3,1\n25,9,0\n47,4,1", RIGHT),
         ("stress,Nf\n300,12\n280,25\n250,47", EXACT),
+        ("Hours,No. fans\n12,5\n25,9", {(12, 12, 0): 5, (25, 25, 0): 9}),
+        ("LI,Time\n4,10\n15,30", {(4, 10, 0): 1, (15, 30, 0): 1}),
+        ("last negative,first positive\n4,10\n15,", {(4, 10, 0): 1, (15, INF, 0): 1}),
+        ("Hours,A,B\n12,4,0\n25,0,7", {(12, 12, 0): 4, (25, INF, 0): 7}),
+        (
+            "Hours,n,k\n12,9,0\n25,7,4",
+            {(12, INF, 0): 9, (0, 25, 0): 4, (25, INF, 0): 3},
+        ),
     ],
 )
 def test_advice_reaches_the_sample(text, rows):
@@ -112,6 +122,11 @@ def test_a_life_under_a_stress_is_not_passed_over():
 def test_the_survivors_own_dates_are_not_left_out_in_silence():
     with pytest.warns(ReadWarning, match="'c'"):
         read(f"a,b,c\n{DATES}", start_date="a", end_date="b", as_of="2021-01-01")
+
+
+def test_a_nondetect_without_its_limit_is_explained():
+    with pytest.raises(ReadError, match=r"line 2: .* as <0\.5\.$"):
+        read("value\nND\n25\n47")
 
 
 def test_a_range_in_one_cell_is_explained():
