@@ -100,6 +100,10 @@ def _sample_3(old: Record) -> Record:
     return {"covariates": {}}
 
 
+def _family_2(old: Record) -> Record:
+    return {"has_threshold": False}
+
+
 def _component_1(old: Record) -> Record:
     return {"definition": old["_definition"], "bindings": old["_bindings"]}
 
@@ -138,7 +142,7 @@ def _profile_1(old: Record) -> Record:
 _UPGRADES: dict[str, list[Callable[[Record], Record]]] = {
     "sample": [_unchanged, _sample_2, _sample_3],
     "component": [_component_1],
-    "family": [_unchanged],
+    "family": [_unchanged, _family_2],
     "distribution": [_unchanged],
     "model": [_unchanged],
     "estimate": [_estimate_1],

@@ -4,7 +4,7 @@ from math import inf
 
 from lifedist.distributions import baselines, rivals
 from lifedist.distributions.components import Link
-from lifedist.distributions.family import BASELINES, Family, compose
+from lifedist.distributions.family import BASELINES, THRESHOLD_SUFFIX, Family, compose
 from lifedist.distributions.generators import (
     burr_x,
     exponentiated,
@@ -159,13 +159,20 @@ _REGISTRY = {
 def family(name: str | Family) -> Family:
     """Look up a registered family. A wrong name is answered with the nearest.
 
+    With "_threshold" after it, a name gives `Family.with_threshold` of that family.
+
     Examples
     --------
     >>> import lifedist as ld
     >>> ld.family("poisson_chen")
     <family poisson_chen(alpha, beta, lam)>
     """
-    return name if isinstance(name, Family) else look_up(_REGISTRY, name, "family")
+    if isinstance(name, Family):
+        return name
+    if isinstance(name, str) and name.endswith(THRESHOLD_SUFFIX):
+        base = look_up(_REGISTRY, name.removesuffix(THRESHOLD_SUFFIX), "family")
+        return base.with_threshold()
+    return look_up(_REGISTRY, name, "family")
 
 
 def families() -> list[str]:

@@ -163,7 +163,10 @@ class Distribution(Properties, Stored, Generic[_Family], kind="distribution"):
         """Logarithm of the hazard."""
         z, log_slope = self._forward(x)
         logs = np.where(z == -np.inf, z, log_slope - softplus(-z))
-        return self._with_limit(self._with_limit(logs, x, -1), x, 1)[()]
+        at_start = floats(x) == support.ends(self.chain)[0]
+        if np.any(at_start):  # where S is 1
+            logs = np.where(at_start, self.logpdf(x), logs)
+        return self._with_limit(logs, x, 1)[()]
 
     @_quiet
     def hazard(self, x: ArrayLike) -> Result:

@@ -17,12 +17,15 @@ from lifedist.distributions.components import Component, Link
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.parameters import Parameter
 from lifedist.distributions.scaling import dimensions_hold
+from lifedist.distributions.support import Delayed
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 
 BASELINES = {c.name: c for c in vars(baselines).values() if isinstance(c, Component)}
 GENERATORS = {c.name: c for c in vars(generators).values() if isinstance(c, Component)}
-_RECORDED = ("name", "title", "components", "param_names", "limits")
+_RECORDED = ("name", "title", "components", "param_names", "limits", "has_threshold")
+THRESHOLD, THRESHOLD_SUFFIX = "threshold", "_threshold"
+_WITH_THRESHOLD = " with a threshold"
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Family(Stored, kind="family"):
         The parameters in the order of every table of results.
     limits
         What the family tends to at edges of its parameter space.
+    has_threshold
+        Whether `with_threshold` made it.
     """
 
     name: str
@@ -48,11 +53,14 @@ class Family(Stored, kind="family"):
     components: tuple[Component, ...]
     param_names: tuple[str, ...]
     limits: Mapping[str, Mapping[str, float]] = field(compare=False)
+    has_threshold: bool = False
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """The declaration of each parameter, by name."""
         found = {n: p for c in self.components for n, p in c.parameters.items()}
+        if self.has_threshold:
+            found[THRESHOLD] = Parameter("non_negative", dimension=1)
         return {name: found[name] for name in self.param_names}
 
     @cached_property
@@ -62,6 +70,8 @@ class Family(Stored, kind="family"):
         The declarations are tested. A parameter with a dimension must be positive,
         or the logarithm of a time.
         """
+        if self.has_threshold:
+            return self.without_threshold.is_scale_family
         domains = {p.domain for p in self.parameters.values() if p.dimension}
         return (
             bool(domains)
@@ -76,6 +86,8 @@ class Family(Stored, kind="family"):
         An argument that has a dimension and is bound to a number fixes the unit, and
         leaves nothing to test.
         """
+        if self.has_threshold:
+            return self.without_threshold.has_wrong_dimensions
         timed = [
             source
             for component in self.components
@@ -90,7 +102,46 @@ class Family(Stored, kind="family"):
     @property
     def support(self) -> tuple[float, float]:
         """The ends of the interval in which its lifetimes lie."""
-        return self.components[0].definition.support
+        low, high = self.components[0].definition.support
+        return low, np.inf if self.has_threshold else high
+
+    def with_threshold(self) -> "Family":
+        """The family of `threshold` plus one of its lifetimes.
+
+        No unit fails before the threshold, which is the last parameter. It may be 0,
+        but not negative, for that would give probability to negative lifetimes. The
+        new name ends in "_threshold", and `lifedist.family` knows it if it knows
+        the old one.
+
+        Examples
+        --------
+        >>> import lifedist as ld
+        >>> ld.family("weibull").with_threshold()
+        <family weibull_threshold(shape, scale, threshold)>
+        >>> dist = ld.family("exponential_threshold")(rate=0.5, threshold=10)
+        >>> print(dist.cdf(9), round(dist.mean(), 9))
+        0.0 12.0
+        """
+        if THRESHOLD in self.param_names:
+            raise ValueError(f"{self.name} has a parameter named threshold already")
+        limits = {name + THRESHOLD_SUFFIX: way for name, way in self.limits.items()}
+        return Family(
+            name=self.name + THRESHOLD_SUFFIX,
+            title=self.title + _WITH_THRESHOLD,
+            components=self.components,
+            param_names=(*self.param_names, THRESHOLD),
+            limits=limits | {self.name: {THRESHOLD: 0}},
+            has_threshold=True,
+        )
+
+    @cached_property
+    def without_threshold(self) -> "Family":
+        """The family to which the threshold was added, bar its limits; or itself."""
+        if not self.has_threshold:
+            return self
+        name = self.name.removesuffix(THRESHOLD_SUFFIX)
+        title = self.title.removesuffix(_WITH_THRESHOLD)
+        return Family(name, title, self.components, self.param_names[:-1], {})
 
     def __call__(self, /, **params: ArrayLike) -> "Distribution[Family]":
         checked = self.checked(params)
@@ -110,7 +161,8 @@ class Family(Stored, kind="family"):
     def chain(self, params: Mapping[str, Value]) -> Chain:
         """Its steps at unchecked parameters: numbers, arrays or symbols."""
         with np.errstate(all="ignore"):
-            return Chain(step for c in self.components for step in c.steps(params))
+            chain = Chain(step for c in self.components for step in c.steps(params))
+            return Delayed(chain, params[THRESHOLD]) if self.has_threshold else chain
 
     def formula(self, kind: str = "cdf") -> Any:
         """One of its functions as a SymPy expression in x and the parameters' names.
@@ -139,7 +191,10 @@ class Family(Stored, kind="family"):
         """
         from lifedist.distributions.symbolic.formulas import Formulas
 
-        return Formulas(self.components, self.parameters).get(kind)
+        formulas = Formulas(self.components, self.without_threshold.parameters)
+        if self.has_threshold:
+            return formulas.delayed(kind, THRESHOLD)
+        return formulas.get(kind)
 
     def of_order_statistic(self, i: int, n: int) -> "Family":
         """The family of the i-th smallest of n lifetimes."""
@@ -199,6 +254,13 @@ def compose(
     >>> ld.compose("weibull", "exponentiated", "marshall_olkin")
     <family marshall_olkin_exponentiated_weibull(shape, scale, a, marshall_olkin_a)>
     """
+    if isinstance(baseline, Family) and baseline.has_threshold:
+        if order is not None:  # the threshold stays last
+            order = [parameter for parameter in order if parameter != THRESHOLD]
+        found = compose(baseline.without_threshold, *generators, order=order)
+        found = found.with_threshold()
+        name, title = name or found.name, title or found.title
+        return replace(found, name=name, title=title, limits=limits or {})
     inner = baseline if isinstance(baseline, Family) else _component(baseline, True)
     components = list(inner.components) if isinstance(inner, Family) else [inner]
     names = list(inner.parameters)

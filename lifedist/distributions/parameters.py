@@ -18,7 +18,7 @@ class Transform:
     wording: str
     low: float
     high: float
-    closed: bool  # whether the ends belong to the range
+    closed: bool  # whether the finite ends belong to the range
     value: Callable[[Value], Value]  # from the coordinate
     coordinate: Callable[[Value], Value]  # from the value
     slope: Callable[[Value], Value]  # d value / d coordinate, from the value
@@ -30,6 +30,8 @@ class Transform:
 _TRANSFORMS = {
     "positive": Transform("positive and finite", 0, np.inf, False,
                         np.exp, np.log, np.positive, np.ones_like, 708),
+    "non_negative": Transform("0 or more, and finite", 0, np.inf, True,
+                            np.exp, np.log, np.positive, np.ones_like, 708),
     "real": Transform("finite", -np.inf, np.inf, False, np.sinh, np.arcsinh,
                     lambda v: np.hypot(1, v), lambda v: v / np.hypot(1, v), 340),
     "log_time": Transform("finite", -np.inf, np.inf, False,
@@ -90,9 +92,9 @@ class Parameter:
     Parameters
     ----------
     domain
-        "positive", "real", "signed_unit" (from -1 to 1), "log_time" (the
-        logarithm of a time, such as the lognormal's mu), or the two ends of an
-        open interval, such as (0, 1).
+        "positive", "non_negative", "real", "signed_unit" (from -1 to 1),
+        "log_time" (the logarithm of a time, such as the lognormal's mu), or the
+        two ends of an open interval, such as (0, 1).
     dimension
         The power of the unit of time that it carries: 1 for a scale, -1 for a
         rate, 0 for a shape. A baseline with shapes only is not a scale family.
@@ -143,6 +145,7 @@ class Parameter:
         inside = (domain.low < array) & (array < domain.high)
         if domain.closed:
             inside |= (array == domain.low) | (array == domain.high)
+            inside &= np.isfinite(array)
         array = np.asarray(array)
         if not inside.all():
             raise ValueError(

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lifedist.distributions.chain import Chain
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.reliability import panel_edges
 from lifedist.distributions.special import expit, log_logistic_density
-from lifedist.distributions.support import opened
+from lifedist.distributions.support import Delayed, opened
 from lifedist.search.coordinates import point_of, slopes
 from lifedist.search.criterion import kernel
+from lifedist.search.first_failure import rises_abruptly
 
 _REACH = 5  # in asinh of the log-odds: out to 74 on either side
 _PANELS, _NODES = 160, 8  # of Gauss's rule, for each distribution that is involved
+_STEP = 1e-5  # in log-odds; balances rounding against the bias of a difference
 _NEGLIGIBLE = 1e-7  # a share of the probability; times a squared score, still small
 
 
@@ -41,6 +44,8 @@ def criteria(llf: float, k: int, n: int) -> dict[str, float]:
 def expected_information(dist: Distribution) -> pd.DataFrame:
     """Fisher information of one exact observation, by quadrature of the exact score.
 
+    A threshold's row and column are NaN if the CDF leaves it as a power of 2 or less.
+
     Examples
     --------
     >>> import lifedist as ld
@@ -53,7 +58,7 @@ def expected_information(dist: Distribution) -> pd.DataFrame:
     y, step = np.linspace(-_REACH, _REACH, 2561, retstep=True)
     z = np.sinh(y)
     weights = np.exp(log_logistic_density(z)) * np.cosh(y) * step
-    information = _mean_square(_score(dist, "exact", z), weights)
+    information = _where_finite(dist, _mean_square(_score(dist, "exact", z), weights))
     names = list(dist.family.param_names)
     return pd.DataFrame(information, index=names, columns=names)
 
@@ -78,7 +83,8 @@ def censored_information(
     for limit in limits:
         # A quantile that cannot be found keeps its weight, and counts as lost.
         weights *= np.nan_to_num(expit(-limit.chain.forward(t)[0]), nan=1.0)
-    return _mean_square(_score(dist, "exact", z) - _score(dist, "right", z), weights)
+    score = _score(dist, "exact", z) - _score(dist, "right", z)
+    return _where_finite(dist, _mean_square(score, weights))
 
 
 def _score(dist: Distribution, kind: str, z: np.ndarray) -> np.ndarray:
@@ -87,7 +93,28 @@ def _score(dist: Distribution, kind: str, z: np.ndarray) -> np.ndarray:
     program = kernel(family, f"opened {kind}", 1)
     gradient = program(*point_of(family, dist.params), v)[1:]
     score = np.array(np.broadcast_arrays(v, *gradient)[1:]).T
-    return score / slopes(family, np.array(list(dist.params.values())))
+    score = score / slopes(family, np.array(list(dist.params.values())))
+    if isinstance(dist.chain, Delayed):
+        score[:, -1] = _threshold_score(dist.chain.base, kind, z)
+    return score
+
+
+def _threshold_score(base: Chain, kind: str, z: np.ndarray) -> np.ndarray:
+    """Minus the derivative of the term in the time that has passed since then."""
+    t = base.inverse(z)
+    log_slope = base.forward(t)[1]
+    if kind == "right":
+        return np.exp(log_slope - t) * expit(z)
+    step = _STEP * np.minimum(np.exp(-log_slope), 1)
+    change = base.log_density(t + step) - base.log_density(t - step)
+    return (1 - change / (2 * step)) * np.exp(-t)
+
+
+def _where_finite(dist: Distribution, information: np.ndarray) -> np.ndarray:
+    """The information, with NaN for a threshold that is not regular."""
+    if dist.family.has_threshold and rises_abruptly(dist.family, dist.params):
+        information[-1] = information[:, -1] = np.nan
+    return information
 
 
 def _mean_square(score: np.ndarray, weights: np.ndarray) -> np.ndarray:

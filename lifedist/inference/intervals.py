@@ -26,6 +26,7 @@ from lifedist.search.estimator import Estimator, Fits
 
 _DELTA_STEP = 1e-5  # standard errors; balances rounding against a difference's bias
 _NEAR_ZERO = np.array([-1e3, -1e5])  # log times, at which a band shows its trend
+_LATER_LOG_ODDS = np.linspace(-15, 0, 151)  # where a band is narrowest is among these
 _SETTLED = 1e-3  # a limit that moves less between them has only rounding to move it
 
 
@@ -102,14 +103,39 @@ def delta_limits(
     )
     chains = _chains(family, np.column_stack([*params_at(family, points.T).values()]))
     limits = limits_from(chains, quantity, at, critical)
+    if family.has_threshold and quantity != "quantile":
+        limits = _near_threshold(limits, estimate, chains, quantity, at, critical)
     return in_support(limits, family, quantity, at)
+
+
+def _near_threshold(
+    limits: np.ndarray,
+    estimate: Estimate,
+    chains: Chain,
+    quantity: str,
+    at: np.ndarray,
+    critical: float,
+) -> np.ndarray:
+    """The delta method says nothing there, but two other things are known.
+
+    No unit fails before the threshold's lower limit, and no fewer have failed later.
+    """
+    if quantity != "hazard":
+        fitted = estimate.family(**estimate.named_params)
+        later = fitted.quantile_at_log_odds(_LATER_LOG_ODDS)
+        upper = limits_from(chains, quantity, later, critical)[1]
+        least = np.argmin(upper)
+        if least:  # the limit turns upwards towards the threshold
+            limits[1] = np.where(at < later[least], upper[least], limits[1])
+    error = np.sqrt(estimate.point_covariance[-1, -1])
+    return np.where(at < np.exp(estimate.point[-1] - critical * error), -np.inf, limits)
 
 
 def delta_points(centre: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The centre, then a small step up each axis of the covariance, then down."""
     variances, axes = np.linalg.eigh(covariance)
     moves = (axes * np.sqrt(np.maximum(variances, 0))).T * _DELTA_STEP
-    return centre + np.vstack([0 * centre, moves, -moves])
+    return centre + np.vstack([np.zeros_like(centre), moves, -moves])
 
 
 def limits_from(

@@ -45,7 +45,7 @@ _HIGHER = 0.01  # less above the fit is only further along the same ridge
 _PRESSING = 1e-2  # a gain per factor e in a coordinate that its reach has cut off
 
 
-class _Curve(NamedTuple):
+class Curve(NamedTuple):
     points: np.ndarray  # (m, k): the best point for each value of a grid
     llf: np.ndarray  # (m,)
 
@@ -87,7 +87,7 @@ class Profile(Stored, kind="profile"):
         fit = Estimate.from_record(record["fit"])
         Profile.__init__(self, fit, record["name"], record["values"])
         if record["survey"]:
-            self._survey = _Curve(*record["survey"])
+            self._survey = Curve(*record["survey"])
 
     @cached_property
     def llf(self) -> float:
@@ -112,17 +112,17 @@ class Profile(Stored, kind="profile"):
         )
         return float(top)
 
-    def _solve(self, grid: np.ndarray, effort: Effort, starts: np.ndarray) -> _Curve:
+    def _solve(self, grid: np.ndarray, effort: Effort, starts: np.ndarray) -> Curve:
         """The profile on a grid, with some `starts` (m, starts, k) for each value."""
         fit = self._fit
         fixed_by_user = np.where(fit.estimator.free, np.nan, fit.climbs.point[0])
         fixed = np.tile(fixed_by_user, (len(grid), 1))
         fixed[:, self._index] = grid
         climbs = search_family(self._family, fit.batch, fixed, effort, starts)
-        return _Curve(climbs.point[:, 0], climbs.value[:, 0] + fit.batch.offset[0])
+        return Curve(climbs.point[:, 0], climbs.value[:, 0] + fit.batch.offset[0])
 
     @cached_property
-    def _survey(self) -> _Curve:
+    def _survey(self) -> Curve:
         """The profile over the whole range, in order."""
         climbs = self._fit.climbs
         peaks = climbs.point[np.isfinite(climbs.value)][:_BEST_CLIMBS]
@@ -140,7 +140,7 @@ class Profile(Stored, kind="profile"):
         higher = curve.llf.max() > self.fitted_llf + _HIGHER
         return self._with_summit(curve) if higher else curve
 
-    def _with_summit(self, curve: _Curve) -> _Curve:
+    def _with_summit(self, curve: Curve) -> Curve:
         """The curve and the maximum, if there is one, above its best point."""
         fit, start = self._fit, curve.points[np.argmax(curve.llf)]
         fixed = np.where(fit.estimator.free, np.nan, start)[None]
@@ -152,7 +152,7 @@ class Profile(Stored, kind="profile"):
         if not np.isfinite(value) or point[self._index] in known:
             return curve
         place = np.searchsorted(known, point[self._index])
-        return _Curve(
+        return Curve(
             np.insert(curve.points, place, point, axis=0),
             np.insert(curve.llf, place, value + fit.batch.offset[0]),
         )
@@ -169,7 +169,7 @@ class Profile(Stored, kind="profile"):
         between = centre * 1.5 ** np.arange(-8, 4)  # from a 25th of it to three times
         return np.r_[around, span, between]
 
-    def _settle(self, grid: np.ndarray, peaks: np.ndarray) -> _Curve:
+    def _settle(self, grid: np.ndarray, peaks: np.ndarray) -> Curve:
         """The profile on an ordered grid.
 
         Each point gets its own search, and then passes its answer to its
@@ -188,9 +188,9 @@ class Profile(Stored, kind="profile"):
             better = new.llf > llf[rows]
             points[rows[better]] = new.points[better]
             llf[rows[better]] = new.llf[better]
-        return _Curve(points, llf)
+        return Curve(points, llf)
 
-    def _at(self, grid: np.ndarray, effort: Effort) -> _Curve:
+    def _at(self, grid: np.ndarray, effort: Effort) -> Curve:
         """The profile at new values, started from the surveyed points around each."""
         points = self._survey.points
         known = points[:, self._index]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.iolib.summary import Summary
 
+from lifedist.distributions.family import THRESHOLD
 from lifedist.inference import intervals
 from lifedist.inference.optimised import search_report
 from lifedist.inference.optimisers import Run
@@ -17,6 +18,7 @@ from lifedist.inference.profile import Profile
 from lifedist.inference.sandwich import Robust
 from lifedist.inference.searched import SearchResult
 from lifedist.inference.summary import Wording, summarise
+from lifedist.inference.threshold_profile import ThresholdProfile
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
 from lifedist.search.estimate import Estimate
@@ -88,7 +90,9 @@ class FitResult(Stored, SearchResult, kind="result"):
         if name in self.fixed:
             raise ValueError(f"{name} is fixed, so it has no profile")
         look_up(self.family.parameters, name, f"parameter of {self.family.name}")
-        return Profile(self.estimate, name, values)
+        is_threshold = self.family.has_threshold and name == THRESHOLD
+        kind = ThresholdProfile if is_threshold else Profile
+        return kind(self.estimate, name, values)
 
     def conf_int(
         self,

@@ -2,15 +2,17 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeGuard
 
 import numpy as np
 
+from lifedist.distributions.family import THRESHOLD
 from lifedist.inference.escaping import one_line
 from lifedist.inference.information import criteria
 from lifedist.inference.intervals import wald_limits
 from lifedist.inference.tables import TextSummary, TextTable
 from lifedist.sample import Sample
+from lifedist.search import first_failure
 from lifedist.search.batch import METHODS
 from lifedist.search.estimate import Estimate, Maximum
 from lifedist.search.estimator import Estimator
@@ -51,6 +53,17 @@ def _listed(items: list[str]) -> str:
 
 def note(estimate: Verdict) -> str:
     """The reason for a status other than "interior", in a few words."""
+    if not _is_unbounded(estimate):
+        return _status_note(estimate)
+    aside = "unbounded as the threshold nears the first failure"
+    return f"{_status_note(estimate) or 'regular maximum'}; {aside}"
+
+
+def _is_unbounded(estimate: Verdict) -> TypeGuard[Estimate]:
+    return isinstance(estimate, Estimate) and estimate.unbounded
+
+
+def _status_note(estimate: Verdict) -> str:
     if estimate.status == "boundary":
         runs = ", ".join(f"{n} -> {_end(end)}" for n, end in estimate.runaway.items())
         return runs + (f" (limit: {estimate.limit})" if estimate.limit else "")
@@ -62,7 +75,22 @@ def note(estimate: Verdict) -> str:
 
 
 def explain(estimate: Verdict) -> str:
-    """The status, in a sentence."""
+    """The status, in a sentence, or in a few if a threshold needs them."""
+    said = _status_in_words(estimate)
+    if estimate.status == "unfinished" or not _is_unbounded(estimate):
+        return said
+    sample, method = estimate.sample, estimate.estimator.method
+    fault = f"The {first_failure.unbounded_in_words(sample, method)}."
+    if estimate.status == "interior":
+        said = "The estimates are the regular maximum, a peak short of that."
+    else:
+        said = f"Apart from that, {said[0].lower()}{said[1:]}"
+        if THRESHOLD in estimate.runaway:
+            said = f"No regular maximum was found. {said}"
+    return f"{fault} {said} {first_failure.remedy(sample)}."
+
+
+def _status_in_words(estimate: Verdict) -> str:
     what = "likelihood" if estimate.estimator.method == "mle" else "criterion"
     if estimate.status == "unfinished":
         return (
@@ -75,6 +103,12 @@ def explain(estimate: Verdict) -> str:
         )
         return f"The {what} has a maximum inside the parameter space, {where}."
     if estimate.status == "boundary":
+        if isinstance(estimate, Estimate) and estimate.on_corner:
+            (time,) = estimate.runaway.values()
+            return (
+                f"The {what} is highest where the threshold meets the recorded time "
+                f"{time:g}. It has a corner there, so there are no standard errors."
+            )
         runs = _listed(
             [f"{n} runs to {_end(end)}" for n, end in estimate.runaway.items()]
         )
@@ -177,6 +211,8 @@ def _parameters(estimate: Estimate, wording: Wording) -> TextTable:
         line = [f"{value:.4g}"] + [""] * (len(headers) - 1)
         if name in estimate.estimator.fixed:
             line[1] = "fixed"
+        elif name in estimate.runaway and estimate.on_corner:
+            line[1] = "at a recorded time"
         elif name in estimate.runaway:
             line = [f"{value:.0e}", f"runs to {_end(estimate.runaway[name])}"]
         elif estimate.has_errors:
@@ -192,7 +228,7 @@ def search_remarks(estimate: Verdict, wording: Wording) -> Iterator[str]:
     if estimate.other_maxima:
         heights = ", ".join(f"{other.llf:.2f}" for other in estimate.other_maxima)
         yield f"Other local maxima (see .maxima) have log-likelihood {heights}."
-    if estimate.met_a_spike:
+    if estimate.met_a_spike and not _is_unbounded(estimate):
         yield (
             "This family can also put an unbounded spike of density on one "
             "observation; such a spike is no estimate, and was set aside."

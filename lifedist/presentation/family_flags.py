@@ -35,7 +35,11 @@ def add_to(parser: argparse.ArgumentParser) -> None:
         "functions is a positive parameter.",
     )
     choice = group.add_mutually_exclusive_group(required=True)
-    choice.add_argument("--family", metavar="NAME", help="one of 'lifedist families'")
+    choice.add_argument(
+        "--family",
+        metavar="NAME",
+        help="one of 'lifedist families'; NAME_threshold adds a threshold",
+    )
     for kind, summary in _KINDS.items():
         choice.add_argument(f"--{kind}", metavar="FORMULA", help=summary)
     group.add_argument(

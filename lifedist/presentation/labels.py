@@ -60,6 +60,11 @@ def labelled(models: Any) -> list[tuple[str, Any]]:
     else:
         items = [] if models is None else [models]
     for model in items:
+        if hasattr(model, "distribution"):
+            raise TypeError(
+                "A regression has a distribution for each value of its covariates: "
+                "draw result.distribution(given), or use ld.plots.cox_snell(result)."
+            )
         if not hasattr(distribution(model), "cumhazard"):
             raise TypeError(
                 "Expected a fit result or a distribution with its parameters set, "

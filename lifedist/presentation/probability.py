@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from lifedist.inference.intervals import checked_alpha
 from lifedist.presentation.arguments import (
@@ -94,7 +95,7 @@ def probability(
     groups = _groups(models, data)
     drawn = [model for group in groups for _, model in group.models]
     if paper is None:
-        name = drawn[0].family.name if drawn else None
+        name = drawn[0].family.without_threshold.name if drawn else None
         paper = name if name in PAPERS else "weibull"
     paper = paper_for(paper)
     points = [_points(group) for group in groups]
@@ -104,11 +105,13 @@ def probability(
     ax = prepared(ax)
     rule(ax, paper)
     several = sum(group.data is not None for group in groups) > 1 or bool(ax.lines)
-    used = sum(line.get_marker() != "None" for line in ax.lines)
+    used = sum(line.get_linestyle() == "None" for line in ax.lines)
     markers = islice(cycle(MARKERS), used, None)
     for group, found, marker in zip(groups, points, markers, strict=False):
-        colours = [_line(ax, *model, grid, alpha) for model in group.models]
-        own = colours[0] if colours else None  # None takes the next of the cycle
+        lines = [_line(ax, *model, grid, alpha) for model in group.models]
+        own = lines[0].get_color() if lines else None  # None takes the next colour
+        if lines and several and found is not None:  # a marker in the legend alone
+            lines[0].set(marker=marker, markevery=[], markerfacecolor="none")
         if found is not None:
             ax.plot(
                 found.times,
@@ -125,7 +128,10 @@ def probability(
     one_unit = len({sample.unit for sample in samples}) == 1
     space = "\n" if len(paper.title) > _LONG_TITLE else " "
     ylabel = f"fraction failed{space}({paper.title} paper)"
-    return finish(ax, quantity(samples[0] if one_unit else None), ylabel)
+    finish(ax, quantity(samples[0] if one_unit else None), ylabel)
+    if legend := ax.get_legend():
+        legend.set_frame_on(False)  # which could hide a point
+    return ax
 
 
 def _groups(models: Any, data: Any) -> list[_Group]:
@@ -207,8 +213,8 @@ def _probabilities(
     return paper.probability(np.linspace(bottom, top, _POINTS))
 
 
-def _line(ax: Axes, label: str, model: Any, grid: Array, alpha: float | None) -> Any:
-    """Draw a model with its band, and return its colour."""
+def _line(ax: Axes, label: str, model: Any, grid: Array, alpha: float | None) -> Line2D:
+    """Draw a model with its band, and return its line."""
     banded = alpha is not None and hasattr(model, "band")
     if banded and not np.isfinite(model.bse).all():
         banded, label = False, f"{label} (no band)"
@@ -217,7 +223,7 @@ def _line(ax: Axes, label: str, model: Any, grid: Array, alpha: float | None) ->
         band = model.band("quantile", grid, alpha)
         shade: Any = {"color": line.get_color(), "alpha": 0.15, "linewidth": 0}
         ax.fill_betweenx(grid, band["lower"], band["upper"], **shade)
-    return line.get_color()
+    return line
 
 
 def _frame(ax: Axes, paper: Paper, grid: Array) -> None:

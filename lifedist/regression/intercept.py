@@ -28,6 +28,11 @@ def specify(
 ) -> Specification:
     """The model, by the rules in the docstring of `regress`."""
     look_up(RATIOS, kind, "kind")
+    if family.has_threshold:
+        raise ValueError(
+            f"a regression cannot estimate a threshold; if it is known, subtract it "
+            f"from the times and use {family.without_threshold.name}"
+        )
     names, matrix = list(design.columns), np.asfortranarray(design, dtype=float)
     fixed = checked_values(family, names, {} if fixed is None else fixed)
     own = {name: value for name, value in fixed.items() if name in family.parameters}

@@ -9,6 +9,7 @@ import numpy as np
 class Outcome(IntEnum):
     """Why a climb stopped. Stored results hold these numbers."""
 
+    CORNER = -1  # a threshold rests on a recorded time, where the slope breaks
     PEAK = 0  # Newton's method converged where the curvature is negative
     FLAT = 1  # nothing more to gain, yet no peak: a ridge, an edge or a plateau
     UNFINISHED = 2  # out of iterations, or hopelessly behind another climb
@@ -27,6 +28,6 @@ class Climbs(NamedTuple):
         """The climbs that a NumPy index picks."""
         return Climbs(*(array[which] for array in self))
 
-    def overwrite(self, which: np.ndarray, new: "Climbs") -> None:
+    def overwrite(self, which: Any, new: "Climbs") -> None:
         for array, values in zip(self, new, strict=True):
             array[which] = values

@@ -88,7 +88,7 @@ def redundant(family: Family, fixed: np.ndarray) -> tuple[str, ...]:
     each of several ordinary points. `fixed` (k,) has NaN for a free coordinate.
     """
     # The size of a fixed scale does not matter, so all sizes share one answer.
-    fixed = np.where(dimensions(family) != 0, 0 * fixed, fixed)
+    fixed = np.where((dimensions(family) != 0) & ~np.isnan(fixed), 0, fixed)
     return _redundant(family, tuple(None if np.isnan(c) else float(c) for c in fixed))
 
 
@@ -134,7 +134,7 @@ def statuses(climbs: Climbs, free: np.ndarray) -> np.ndarray:
         [
             outcome == Outcome.PEAK,
             outcome >= Outcome.INVALID,
-            far,
+            far | (outcome == Outcome.CORNER),
             outcome == Outcome.FLAT,
         ],
         ["interior", "failed", "boundary", "unidentified"],

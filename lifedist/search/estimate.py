@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lifedist import records
-from lifedist.distributions.family import Family
+from lifedist.distributions.family import THRESHOLD, Family
 from lifedist.sample import Sample
-from lifedist.search import diagnosis, refusals
+from lifedist.search import diagnosis, first_failure, refusals
 from lifedist.search.batch import METHODS, Batch, Rows, require_room
 from lifedist.search.cautions import cautions
 from lifedist.search.climbs import Climbs, Outcome
@@ -96,6 +96,16 @@ class Estimate:
     def met_a_spike(self) -> bool:
         return bool(np.any(self.climbs.outcome == Outcome.SPIKE))
 
+    @cached_property
+    def unbounded(self) -> bool:
+        """Whether the criterion has no limit as a threshold nears the first failure."""
+        return first_failure.is_unbounded(self.estimator, self.batch, self.climbs)
+
+    @property
+    def on_corner(self) -> bool:
+        """Whether a threshold has come to rest on a recorded time."""
+        return bool(self.climbs.outcome[0] == Outcome.CORNER)
+
     @property
     def stopped_at_reach(self) -> bool:
         """Whether the search went as far as floating point allows."""
@@ -104,7 +114,7 @@ class Estimate:
     @cached_property
     def gain_in_sight(self) -> float:
         """How much further one more stride of the search promised to rise."""
-        if self.status == "interior":
+        if self.status == "interior" or self.on_corner:
             return 0.0
         best, free = self.climbs.point[0], self.estimator.free
         return diagnosis.gain_in_sight(Criterion(self.family, self.batch), best, free)
@@ -123,13 +133,21 @@ class Estimate:
     def cautions(self) -> tuple[str, ...]:
         """Reasons to doubt the estimate whatever its status, a sentence each."""
         dist, rows = self.family(**self.named_params), Rows.of(self.sample)
-        return tuple(cautions(dist, rows, self.estimator.n_free, self.cut_short))
+        found = [*cautions(dist, rows, self.estimator.n_free, self.cut_short)]
+        if self.has_errors:
+            found += first_failure.cautions(
+                self.estimator, self.named_params, self.sample
+            )
+        return tuple(found)
 
     @cached_property
     def runaway(self) -> Mapping[str, float]:
         """At a boundary, the end of its range to which each parameter runs."""
         if self.status != "boundary":
             return {}
+        if self.on_corner:
+            time = first_failure.corner(self.family, self.params[-1], self.sample)
+            return {THRESHOLD: time}
         best, free = self.climbs.point[0], self.estimator.free
         ranges = {name: p.bounds for name, p in self.family.parameters.items()}
         return diagnosis.runaway(Criterion(self.family, self.batch), best, free, ranges)
@@ -202,12 +220,16 @@ def find_estimate(
     searched = start is None
     effort: Effort = "thorough" if searched else "local"
     given = None if searched else estimator.checked_params(start, "start")
+    first_failure.require_room_for(family, given or estimator.fixed, sample)
 
     batch = estimator.batch(rows)
     table = estimator.search(batch, effort, given)
     climbs = (reconsidered(estimator, batch, table) if searched else table).select(0)
     status = estimator.statuses(rows, climbs.select(np.s_[:1]))[0]
     if status == "failed":
+        plain = not diagnosis.no_maximum(rows, estimator.n_free)[0]
+        if plain and first_failure.ran_to_it(estimator, batch, climbs):
+            raise ValueError(first_failure.why_no_maximum(estimator, sample))
         why = refusals.why_failed(family.name, estimator.n_free, rows, climbs, searched)
         raise ValueError(why)
 
@@ -237,7 +259,7 @@ def find_estimate(
     )
     refusals.confirm_in_own_unit(estimator, rows, batch, climbs.select(0), estimate.llf)
     refusals.refuse_nan(family, estimate.named_params, rows)
-    if status != "interior":
+    if status != "interior" and not estimate.on_corner:
         refusals.refuse_unfinished(estimator, rows, batch, climbs.select(0))
     return estimate
 

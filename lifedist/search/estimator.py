@@ -9,7 +9,7 @@ import numpy as np
 from lifedist.distributions import catalogue
 from lifedist.distributions.family import Family
 from lifedist.lookup import look_up
-from lifedist.search import diagnosis
+from lifedist.search import diagnosis, threshold
 from lifedist.search.batch import METHODS, Batch, Rows
 from lifedist.search.climbs import Climbs, Outcome
 from lifedist.search.coordinates import params_at, point_of, rescaled
@@ -158,13 +158,16 @@ def search_family(
     if effort != "local":
         if slider is None:
             slider = next(iter(sliders(family, ~is_fixed)), None)
-        thorough = effort == "thorough"
-        starts, held = choose_starts(family, stages[0], fixed, thorough, slider)
+        choose = threshold.starts if family.has_threshold else choose_starts
+        starts, held = choose(family, stages[0], fixed, effort == "thorough", slider)
     if given is not None:
         starts = np.hstack([starts, np.where(is_fixed, fixed[:, None], given)])
         held = np.vstack([held, np.zeros(given.shape[1:], dtype=bool)])
     criteria = [Criterion(family, stage) for stage in stages]
-    return maximise(criteria, starts, is_fixed, held, _RIDGE_POINTS[effort])
+    task = criteria, starts, is_fixed, held, _RIDGE_POINTS[effort]
+    if family.has_threshold and not is_fixed[-1]:
+        return threshold.maximise_below_wall(family, batch, *task)
+    return maximise(*task)
 
 
 def _has_names(params: Any) -> bool:

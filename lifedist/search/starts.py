@@ -65,7 +65,8 @@ def sliders(family: Family, free: np.ndarray) -> list[int]:
     baseline = family.components[0]
     own = [family.param_names.index(name) for name in baseline.parameters]
     with_unit = [i for i in own if dimensions(family)[i]]
-    others = [i for i in range(len(free)) if i not in own]
+    movers = len(family.without_threshold.param_names)  # a threshold has its own starts
+    others = [i for i in range(movers) if i not in own]
     source = baseline.sources().get(baseline.definition.slider or "")
     known = [family.param_names.index(source.name)] if isinstance(source, Link) else []
     by_preference = with_unit + known + own[::-1] + others[::-1]

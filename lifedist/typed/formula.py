@@ -143,7 +143,8 @@ def _support(given: Any, parameters: Mapping[str, str]) -> Interval:
         if isinstance(end, sympy.Expr) or (isinstance(end, str) and end in parameters):
             raise ValueError(
                 f"a support that depends on a parameter ({end}) is not handled; "
-                "put that parameter's value in the formula and in the support"
+                "put that parameter's value in the formula and in the support. For a "
+                "threshold, type the formula without it and call .with_threshold()"
             )
     low, high = interval(ends, "support")
     if low < 0:

@@ -102,6 +102,8 @@ def test_each_group_has_its_own_points_in_the_colour_of_its_line(ax):
     assert [line.get_color() for line in points(ax)] == [colours["a"], colours["b"]]
     np.testing.assert_allclose([line.get_xdata() for line in points(ax)], [X, 2 * X])
     assert len(ax.collections) == 3
+    keys = [handle.get_marker() for handle in ax.get_legend().legend_handles]
+    assert keys == ["o", "None", "s"]
 
 
 def test_groups_of_data_pair_with_models_by_label(ax):

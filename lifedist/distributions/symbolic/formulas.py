@@ -56,6 +56,15 @@ class Formulas:
             }
         return portable(getattr(self, kind))
 
+    def delayed(self, kind: str, name: str) -> Expr | dict[str, Expr]:
+        """The same once a threshold of this name is added to every lifetime."""
+        found, x = self.get(kind), Symbol("x")
+        later = {x: x - Symbol(name)}
+        if not isinstance(found, dict):
+            return found.xreplace(later)
+        found[name] = -portable(term_by_term(self.logpdf, _X))
+        return {key: score.xreplace(later) for key, score in found.items()}
+
     @cached_property
     def _layers(self) -> list[Tails]:
         found: list[Tails] = []
