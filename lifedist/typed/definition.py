@@ -123,7 +123,7 @@ def define(
     support
         The interval of x, if it is not all the positive numbers.
     name
-        By default "typed_" and four characters that tell one formula from another.
+        By default ``typed_`` and four characters that tell one formula from another.
 
     Returns
     -------
