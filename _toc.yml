@@ -20,6 +20,7 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/own_data
+      - file: chapters/stress_and_size
       - file: chapters/extra_parameters
       - file: chapters/build_your_own
   - caption: Appendices
