@@ -73,3 +73,9 @@ def test_imports_need_only_the_notebooks_extra(cells):
     code = "\n".join(cell.source for cell in cells)
     imported = re.findall(r"^ *(?:import (\w+)|from (\w+)\S* import )", code, re.M)
     assert {"".join(name).lower() for name in imported} <= allowed
+
+
+def test_nothing_from_the_error_stream_is_stored(cells):
+    """A progress bar appears only on a slow run, so it would fail a quick one."""
+    for cell in cells:
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
