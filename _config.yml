@@ -20,6 +20,7 @@ sphinx:
   local_extensions:
     concept_index: chapters/_ext
     generated_pages: chapters/_ext
+    moved_anchors: chapters/_ext
     notebook_downloads: chapters/_ext
     one_chapter: chapters/_ext
     opening_figure: chapters/_ext
@@ -52,6 +53,7 @@ sphinx:
       - sphinxcontrib.bibtex
       - concept_index
       - generated_pages
+      - moved_anchors
       - notebook_downloads
       - one_chapter
       - opening_figure

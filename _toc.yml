@@ -7,6 +7,7 @@ parts:
       - file: chapters/lifetimes
       - file: chapters/new_distributions
       - file: chapters/likelihood
+      - file: chapters/comparing
   - caption: Five papers
     numbered: 2
     chapters:
