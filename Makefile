@@ -10,7 +10,7 @@ export JUPYTER_PREFER_ENV_PATH := 1
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book chapter test test-site refresh lint bench clean
+.PHONY: book chapter pdf slides site test test-site refresh lint bench clean
 
 # Execute every notebook and build _build/html; a warning is an error.
 book: .venv/installed
@@ -25,6 +25,14 @@ chapter: .venv/installed
 	LIFEDIST_EXECUTE="$(CHOSEN)" $(BIN)/jupyter-book build --warningiserror --keep-going .
 	@echo "Executed: $(or $(CHOSEN),nothing)."
 	@echo "Other pages do not reflect a change to the package; make book rebuilds them."
+
+# Add to the site the whole book as a PDF (needs Chromium), or each chapter's slides.
+pdf slides: site
+	$(BIN)/python chapters/_ext/$@.py _build/html
+
+# Bring the site up to date without executing anything.
+site: .venv/installed
+	LIFEDIST_EXECUTE="" $(BIN)/jupyter-book build --warningiserror --keep-going .
 
 # Unit tests, doctests, and every notebook against its stored outputs.
 test: .venv/installed

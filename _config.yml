@@ -26,6 +26,7 @@ sphinx:
     opening_figure: chapters/_ext
     round_citations: chapters/_ext
     search_weights: chapters/_ext
+    slide_cells: chapters/_ext
     solution_titles: chapters/_ext
     take_away: chapters/_ext
   recursive_update: true
@@ -59,6 +60,7 @@ sphinx:
       - opening_figure
       - round_citations
       - search_weights
+      - slide_cells
       - solution_titles
       - take_away
     html_css_files: [book.css]

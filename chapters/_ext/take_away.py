@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from built_site import offer_editions
 from notebook_downloads import FOLDER
 from sphinx.application import Sphinx
 from sphinx.util import logging
@@ -78,6 +79,13 @@ def write_archive(app: Sphinx, error: Exception | None) -> None:
                 archive.write(Path(scratch, name), f"{NAME}/{name}")
 
 
+def keep_links(app: Sphinx, error: Exception | None) -> None:
+    """A first page that was written again still leads to the PDF and the slides."""
+    if not error and app.builder.name == "html":
+        offer_editions(Path(app.outdir))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("build-finished", write_archive)
+    app.connect("build-finished", keep_links)
     return {"parallel_read_safe": True}

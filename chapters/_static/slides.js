@@ -1,0 +1,77 @@
+// Typeset a deck, continue each slide that is too long on another, and start reveal.js.
+const WIDTH = 1280;
+const HEIGHT = 720;
+// A slide that is only a little too long shrinks, rather than leave a stray line.
+const SLIGHT_ZOOM = 0.82;
+const DIVISIBLE = "ul, ol, dl, tbody, table, div:not(.math, .highlight)";
+
+const content = (slide) => slide.querySelector(".content");
+const overflows = (slide) => content(slide).scrollHeight > content(slide).clientHeight;
+// A title stays with its box, and a sentence with the equation or list that ends it.
+const leadsOn = (block) =>
+  block.matches(".admonition-title, caption, thead, dt, p:has(+ :is(.math, ul, ol))");
+
+// Shrink the content until it fits; if it does not at `least`, leave it as it was.
+function shrink(slide, least) {
+  for (let zoom = 1; zoom >= least; zoom -= 0.03) {
+    content(slide).style.zoom = zoom;
+    if (!overflows(slide)) return true;
+  }
+  content(slide).style.zoom = "";
+  return false;
+}
+
+// Move blocks from the end of `box` into a copy of it until the slide fits.
+function overflowOf(box, slide) {
+  const rest = box.cloneNode(false);
+  const canGo = () => [...box.children].slice(0, -1).some((block) => !leadsOn(block));
+  while (canGo() && (overflows(slide) || leadsOn(box.lastElementChild))) {
+    rest.prepend(box.lastElementChild);
+  }
+  const last = box.lastElementChild;
+  if (overflows(slide) && last?.matches(DIVISIBLE)) {
+    const inner = overflowOf(last, slide);
+    if (inner.children.length) rest.prepend(inner);
+  }
+  if (box.matches("ol")) rest.start = box.start + box.children.length;
+  if (box.tHead && rest.children.length) rest.prepend(box.tHead.cloneNode(true));
+  return rest;
+}
+
+function divide(slide) {
+  if (shrink(slide, SLIGHT_ZOOM)) return;
+  const rest = overflowOf(content(slide), slide);
+  shrink(slide, LEAST_ZOOM);
+  if (!rest.children.length) return;
+  const next = slide.cloneNode(false);
+  next.classList.add("continued");
+  next.append(slide.firstElementChild.cloneNode(true), rest);
+  slide.after(next);
+  divide(next);
+}
+
+// Resolves to the deck's faults, which a test reads.
+window.deckReady = (async () => {
+  const deck = document.querySelector(".slides");
+  const slides = () => [...deck.querySelectorAll(":scope > section:has(.content)")];
+  deck.classList.add("measuring");
+  await typeset();
+  fitWidths(deck);
+  slides().forEach(divide);
+  const found = slides().flatMap((slide) => [
+    ...faults(slide),
+    ...(overflows(slide) ? [`too tall: ${slide.textContent.slice(0, 80)}`] : []),
+  ]);
+  deck.classList.remove("measuring");
+  await Reveal.initialize({
+    width: WIDTH,
+    height: HEIGHT,
+    center: false,
+    controlsLayout: "edges",
+    display: "flex",
+    hash: true,
+    slideNumber: "c/t",
+    transition: "none",
+  });
+  return found;
+})();

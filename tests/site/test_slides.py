@@ -1,0 +1,122 @@
+"""The decks: what they take from a chapter, and that every slide fits the screen."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+import slides
+from browsing import NOTEBOOKS, SITE, serving
+from built_site import Page, one, parse
+from nbformat import v4
+from sphinx.application import Sphinx
+from sphinx.util.docutils import docutils_namespace
+
+CONFIGURATION = """
+extensions = ["myst_nb", "slide_cells"]
+exclude_patterns = ["_build"]
+myst_enable_extensions = ["dollarmath"]
+nb_execution_mode = "off"
+html_permalinks = False
+"""
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+TAGGED = {"metadata": {"tags": ["slide"]}}
+
+
+def code(source, printed, **options):
+    output = v4.new_output("stream", text=printed)
+    return v4.new_code_cell(source, outputs=[output], **options)
+
+
+@pytest.mark.filterwarnings(
+    "ignore::PendingDeprecationWarning", "ignore::DeprecationWarning"
+)
+def test_a_deck_has_the_goals_the_tagged_cells_and_the_summary(tmp_path):
+    text = v4.new_markdown_cell
+    cells = [
+        text("# Title\n\nskipped\n\n```{admonition} Goals\n- learn\n```"),
+        text("## Hazard\n\nfirst\n\n$$h$$\n\n| a |\n| - |\n| b |\n\n- item", **TAGGED),
+        text("second\n\n```{note}\n:class: dropdown\nfolded\n```", **TAGGED),
+        text("skipped"),
+        code("short", "one", **TAGGED),
+        code("long\n" * 13, "two", **TAGGED),
+        code("skipped", "skipped"),
+        text("## Summary\n\n- learnt\n\n## Exercises\n\nskipped"),
+    ]
+    notebook = v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
+    nbformat.write(notebook, tmp_path / "index.ipynb")
+    (tmp_path / "conf.py").write_text(CONFIGURATION)
+    out = tmp_path / "_build" / "html"
+    with docutils_namespace():
+        Sphinx(tmp_path, tmp_path, out, out / ".trees", "html", status=None).build()
+
+    article = one(parse((out / "index.html").read_text("utf-8")), "div.body")
+    deck = slides.slides(Page("index.html", "", article))
+    assert [re.findall(r"\w+", parse(slide).get_text(" ")) for slide in deck] == [
+        ["Goals", "learn"],
+        ["Hazard", "first", "h", "a", "b", "item"],
+        ["Hazard", "second"],
+        ["Hazard", "short", "one"],
+        ["Hazard", "two"],
+        ["Summary", "learnt"],
+    ]
+
+
+@pytest.fixture(scope="module")
+def decks(site, tmp_path_factory):
+    """The decks, made beside a stand-in for the site that is left as it was."""
+    copy = tmp_path_factory.mktemp("site")
+    for name in ("_static", "_images"):
+        (copy / name).symlink_to(SITE / name)
+    for page in (SITE / "chapters").rglob("*.html"):
+        path = copy / page.relative_to(SITE)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(page.read_bytes())
+    slides.write_decks(copy)
+    with serving(copy) as url:
+        yield copy / "slides", f"{url}slides/"
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("page", [p for p in NOTEBOOKS if "appendices" not in p])
+def test_every_slide_fits_and_the_deck_needs_no_other_host(tab, decks, page):
+    _, url = decks
+    found = []
+
+    def refuse(route):
+        found.append(f"another host: {route.request.url}")
+        route.abort()
+
+    tab.route(
+        lambda address: not address.startswith(url.removesuffix("slides/")), refuse
+    )
+    tab.on("pageerror", lambda error: found.append(f"script error: {error}"))
+    tab.on("response", lambda r: r.status < 400 or found.append(f"missing: {r.url}"))
+    tab.goto(f"{url}{Path(page).name}.html")
+    assert tab.evaluate("deckReady") + found == []
+    assert tab.locator("section section").count() == 0
+    tab.keyboard.press("ArrowRight")
+    assert tab.locator("section.present .content").is_visible()
+
+
+@pytest.mark.browser
+def test_a_long_cell_is_continued_and_nothing_is_lost(tab, decks):
+    folder, url = decks
+    items = [f"item{n}" for n in range(40)]
+    listed = "".join(f"<li>{item}</li>" for item in items)
+    long = f'<div class="admonition"><p class="admonition-title">Box</p><ol>{listed}'
+    tall = '<p style="height: 2000px">tall</p>'
+    body = "".join(
+        f'<section><h2>Title</h2><div class="content">{parse(block)}</div></section>'
+        for block in (long, tall)
+    )
+    deck = slides._HEAD + slides._DECK
+    (folder / "long.html").write_text(deck.format(title="", book="", slides=body))
+    tab.goto(f"{url}long.html")
+    assert tab.evaluate("deckReady") == ["too tall: Titletall"]
+    assert tab.locator(".continued").count() >= 2
+    assert tab.locator(".slides li").all_text_contents() == items
+    starts = tab.locator(".slides ol").evaluate_all(
+        "lists => lists.map(list => [list.start, list.firstChild.textContent])"
+    )
+    assert all(first == f"item{start - 1}" for start, first in starts)
