@@ -277,6 +277,7 @@ def check(
         called for all x > 0: outside a shorter support, return 0 or 1. The CDF and
         the density may also be formulas, as `define` takes them. Such a CDF needs
         no `params`, and if `define` finds it to be none, the report says why.
+        A density as text is evaluated in mpmath, which can take many seconds.
     params
         Values by name, or a list of such points. A family is otherwise tested at
         four random points. If formulas and family name their parameters

@@ -189,6 +189,11 @@ class Formulas:
         )[:2]
         beyond = min(_beyond(each, t) for each in landmarks)
         unseen = min(3 * (left + right), _UNSEEN + 2 * beyond)
+        # A tail that falls like a power of log x holds far more than `_end` reckons.
+        left_out = beyond
+        if "cdf" in self.curves and self.cdf_rises().passed:
+            left_out = 1 - np.ptp(np.interp(t[[0, -1]], *self._trace))
+        unseen = max(unseen, min(left_out, _UNSEEN))
         slack = 10 * TOLERANCE + min(error, _UNSEEN + beyond)
         if 1 - unseen - slack <= area <= 1 + slack:
             return Finding(True, "the density integrates to 1")

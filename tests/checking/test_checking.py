@@ -299,3 +299,14 @@ def test_a_whole_number_parameter():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("s", [0.05, 0.8, 5])
+@pytest.mark.parametrize("factor", [1, 0.95])
+def test_probability_beyond_the_doubles_is_no_fault_of_the_density(s, factor):
+    """The log-Cauchy's tails fall like 1 / log x."""
+    report = ld.check(
+        cdf=lambda x: 1 / 2 + np.arctan(np.log(x) / s) / np.pi,
+        pdf=lambda x: factor * s / np.pi / (np.log(x) ** 2 + s**2) / x,
+    )
+    assert report.table.passed["pdf"] == bool(report) == (factor == 1)
