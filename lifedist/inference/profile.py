@@ -273,10 +273,10 @@ class Profile(Stored, kind="profile"):
             # Bounded, so that a likelihood of zero is no obstacle.
             return special.expit(self._at(grid, "local").llf - cutoff) - 0.5
 
-        bracket, tolerance = (
-            (known[before], known[before + 1]),
-            {"fatol": _ROOT_TOLERANCE},
-        )
+        bracket = known[before], known[before + 1]
+        # Where the profile jumps across the cutoff, only the bracket's width ends it.
+        narrow = _ROOT_TOLERANCE * np.min(bracket[1] - bracket[0])
+        tolerance = {"fatol": _ROOT_TOLERANCE, "xatol": narrow}
         found = elementwise.find_root(excess, bracket, tolerances=tolerance)
         return np.where(found.success, found.x, np.mean(bracket, axis=0))
 
