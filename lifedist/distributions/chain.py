@@ -62,10 +62,11 @@ class Chain:
         overflow = overflow & ~np.isnan(v)
         return np.where(overflow, np.copysign(np.inf, v), v), log_slope + 0 * v
 
-    def inverse(self, z: np.ndarray) -> np.ndarray:
-        """t = log x at which the log-odds are z."""
+    def inverse(self, z: np.ndarray, *, rough: bool = False) -> np.ndarray:
+        """t = log x at which the log-odds are z; if `rough`, fit only for a start."""
         for step in reversed(self.steps):
-            z = solve(step, z) if step.inverse is None else step.inverse(z)
+            inverse = (step.rough_inverse if rough else None) or step.inverse
+            z = solve(step, z) if inverse is None else inverse(z)
         return z
 
 

@@ -51,12 +51,16 @@ class Step:
     closed_form
         For the package's own steps: the name and arguments of the formula that
         `Family.formula` prints in place of `forward`.
+    rough_inverse
+        For the package's own steps: a quick stand-in for a slow `inverse`, good
+        enough to place the starts of a search.
     """
 
     forward: Callable[[Value], tuple[Value, Value]]
     inverse: Callable[[Value], Value] | None = None
     log_density: Callable[[Value], Value] | None = None
     closed_form: tuple = field(default=(), compare=False, kw_only=True)
+    rough_inverse: Callable[[Value], Value] | None = field(default=None, kw_only=True)
 
 
 def shift(amount: Value) -> Step:

@@ -137,7 +137,7 @@ def _slide_to_data(
     timed = np.flatnonzero(dimension)
     if family.is_scale_family and free[timed].all() and slider in timed:
         chain = family.chain(params_at(family, by_coordinate))
-        shortfall = t - chain.inverse(z + np.zeros(points.shape[:-1]))
+        shortfall = t - chain.inverse(z + np.zeros(points.shape[:-1]), rough=True)
         points += shortfall[..., None] * dimension
     elif slider is not None:
         log_odds, columns = kernel(family, "odds", 0), list(by_coordinate.copy())

@@ -114,7 +114,7 @@ class _Guard:
         self._strand, self._constants, self._probes = strand, constants, probes
 
     def step(self) -> Step:
-        return Step(self._forward, self._inverse)
+        return Step(self._forward, self._inverse, rough_inverse=self._rough_inverse)
 
     def _trace(self, v: Value) -> tuple[Value, Value, Value, Value]:
         """z and its log slope in doubles, and the error of each."""
@@ -159,15 +159,19 @@ class _Guard:
         z[lost], log_slope[lost] = found
         return z, log_slope
 
-    def _inverse(self, goal: np.ndarray) -> np.ndarray:
-        """Solve in doubles, and go on in many digits only where they fell short."""
+    def _rough_inverse(self, goal: np.ndarray) -> np.ndarray:
+        """Solve in doubles, as far as they go."""
 
         def rough(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             z, log_slope, error, _ = self._trace(v)
             # Far out, noise is taken for an end of the line, which stops the search.
             return np.where((error < _NOISE) & ~np.isnan(z), z, v * np.inf), log_slope
 
-        v = solve(Step(rough), goal)
+        return solve(Step(rough), goal)
+
+    def _inverse(self, goal: np.ndarray) -> np.ndarray:
+        """Solve in doubles, and go on in many digits only where they fell short."""
+        v = self._rough_inverse(goal)
         z, _, error, _ = self._trace(v)
         reached = abs(z - goal) <= _REACHED * np.maximum(1, abs(goal))
         lost = ~((error <= _TOLERANCE) & reached) & np.isfinite(goal)

@@ -13,6 +13,7 @@ from published import PAPERS, PUBLISHED, REAL, UNIT
 from scipy import stats
 
 import lifedist as ld
+from lifedist.typed.rescue import Rescuer
 
 WEIBULL = "1 - exp(-(x/s)**k)"
 
@@ -187,6 +188,26 @@ def test_generators_compose_with_built_in_parts():
     poisson = ld.define(cdf="(1 - exp(-lam*G))/(1 - exp(-lam))", domains={"lam": REAL})
     ours = ld.fit(x, ld.compose(ld.define(cdf=WEIBULL), poisson.using(lam="m")))
     assert ours.llf == pytest.approx(ld.fit(x, ld.compose("weibull", "poisson")).llf)
+
+
+def test_starts_are_placed_without_mpmath(monkeypatch):
+    """The folded normal cancels near 0, where some of the many starts lie."""
+    folded = ld.define(cdf="Phi((x - mu)/s) + Phi((x + mu)/s) - 1")
+    x = stats.foldnorm(1).rvs(60, random_state=2)
+    rescued, at = set(), Rescuer.at
+
+    def counted(self, v):
+        rescued.add(self)
+        assert len(rescued) < 5, "only a finished fit may be confirmed in mpmath"
+        return at(self, v)
+
+    monkeypatch.setattr(Rescuer, "at", counted)
+    result = ld.fit(x, ld.compose(folded, "exponentiated"))
+    mu, s, a = result.params
+    base = stats.foldnorm(mu / s, scale=s)
+    llf = np.sum(np.log(a) + base.logpdf(x) + (a - 1) * base.logcdf(x))
+    assert result.llf == pytest.approx(llf)
+    assert llf >= stats.foldnorm(1).logpdf(x).sum()
 
 
 def test_redundant_parameters_are_found():
