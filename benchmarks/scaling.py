@@ -20,16 +20,20 @@ from .study import FAMILY, SETTINGS
 _SMALL, _LARGE = 10**5, 10**6
 
 
+def peak_memory() -> float:
+    """The most that this process has held, in GB."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
 def _measure(tool: str, n: int, repeats: int) -> tuple[Attempt, float]:
     """Return the fit with its median time, and this process's peak memory in GB."""
     x = ld.family(FAMILY)(**SETTINGS["I"]).rvs(n, np.random.default_rng(0))
     fit = fit_lifedist if tool == "lifedist" else partial(fit_scaled, scipy_fit.fit)
     attempt(fit, FAMILY, x[:100])  # keep first-call costs out of the timings
     fits = [attempt(fit, FAMILY, x) for _ in range(repeats)]
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
     seconds = median(each.seconds for each in fits)
-    return Attempt(seconds, fits[0].llf, fits[0].failure), peak
+    return Attempt(seconds, fits[0].llf, fits[0].failure), peak_memory()
 
 
 def large_samples(full: bool) -> Section:

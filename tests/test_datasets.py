@@ -74,3 +74,11 @@ def test_reconstructed_glass_fibres_give_the_papers_rayleigh_fit():
 def test_a_wrong_name_suggests_the_nearest():
     with pytest.raises(ValueError, match="Did you mean 'carbon_fibres'"):
         datasets.load("carbon_fibers")
+
+
+def test_an_accelerated_test_keeps_its_stresses():
+    motors = datasets.frame("motorettes")
+    failures = motors.groupby("temperature")["event"].agg(["size", "sum"])
+    assert failures.to_numpy().tolist() == [[10, 0], [10, 7], [10, 5], [10, 5]]
+    assert datasets.load("motorettes").account.left_out == ("temperature",)
+    assert datasets.load("generator_fans").account is None

@@ -72,6 +72,7 @@ def regress(
     * Under "aft", `Intercept` takes the place of the family's scale parameter,
       which is held at 1 (the lognormal's `mu` at 0) and left out of `params`. For
       the Weibull, it is the logarithm of the scale at x = 0, as in R's ``survreg``.
+      Any other parameter with a unit is relative to that scale.
     * Under "ph", and for a family with no free scale, there is no intercept. The
       family's parameters describe a unit whose columns are at their means,
       `result.centre`, so that no origin or reference level changes the fit.
@@ -121,6 +122,21 @@ def _row(
     return row | comparison.outcome(result)
 
 
+def _first_model(
+    formula: str, data: Any, families: list[Family], outside: Any, options: Any
+) -> RegressionModel:
+    """That of the first family that can take the data. If none can, raise why."""
+    errors = []
+    for family in families:
+        try:
+            return RegressionModel.from_formula(
+                formula, data, family, eval_env=outside, **options
+            )
+        except ValueError as error:
+            errors.append(error)
+    raise errors[0]
+
+
 def compare_regressions(
     formula: str,
     data: Any,
@@ -145,9 +161,7 @@ def compare_regressions(
     {'weibull': 327.6, 'lognormal': 331.2}
     """
     candidates = comparison.candidates(families)
-    first = RegressionModel.from_formula(
-        formula, data, candidates[0], eval_env=namespace(eval_env), **options
-    )
+    first = _first_model(formula, data, candidates, namespace(eval_env), options)
     assert first.terms is not None
     shared = {k: v for k, v in options.items() if k in ("kind", "fixed", "intercept")}
     design = first.terms.design()

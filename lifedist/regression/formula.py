@@ -103,6 +103,10 @@ class Formula(Stored, kind="formula"):
                 used[name] = columns.checked_column(column, name)
             elif name in outside:
                 self._outside[name] = outside[name]
+        labels = columns.names_in(c for c in codes if "C" in columns.names_in([c]))
+        for name, column in used.items():  # a power of whole numbers could overflow
+            if column.dtype.kind in "iu" and name not in labels:
+                used[name] = column.astype(float)
         for code in codes:
             if code in used:
                 columns.refuse_false_categories(used[code])
@@ -140,6 +144,12 @@ class Formula(Stored, kind="formula"):
 
     def design(self) -> pd.DataFrame:
         """The matrix of the data themselves."""
+        for factor, info in self.info.factor_infos.items():
+            if info.type == "categorical" and len(info.categories) == 1:
+                raise ValueError(
+                    f"{factor.code} has only the level {info.categories[0]!r}, so it "
+                    "has no effect to estimate; leave it out of the formula"
+                )
         return self._matrix(self._frame)
 
     def design_at(self, given: pd.DataFrame) -> pd.DataFrame:
@@ -182,6 +192,8 @@ class Formula(Stored, kind="formula"):
             if not isinstance(column.iloc[0], str):
                 return np.asarray(column)
             raise ValueError(f"{name} must be a number, got {column.iloc[0]!r}")
+        elif known.dtype.kind == "f":
+            return np.asarray(column, dtype=float)
         return np.asarray(column)
 
     def _categorical(

@@ -37,7 +37,7 @@ def specify(
     fixed = checked_values(family, names, {} if fixed is None else fixed)
     own = {name: value for name, value in fixed.items() if name in family.parameters}
     timed = [name for name, p in family.parameters.items() if p.dimension]
-    has_scale = kind == "aft" and family.is_scale_family and not own.keys() & timed
+    has_scale = kind == "aft" and family.is_scale_family and timed[0] not in own
 
     centre = np.zeros(len(names))
     ones = np.flatnonzero((matrix == 1).all(axis=0))

@@ -81,10 +81,9 @@ def refuse_levels_without_failures(formula: Formula, problem: Problem) -> None:
             )
             for group in np.flatnonzero(lacking) if informative.any() else ():
                 if _has_own_effect(problem, groups == group):
-                    row = values[groups == group].iloc[0].tolist()
+                    first = values[groups == group].head(1).to_dict("records")[0]
                     level = " with ".join(
-                        f"level {value!r} of {code}"
-                        for code, value in zip(codes, row, strict=True)
+                        f"level {value!r} of {code}" for code, value in first.items()
                     )
                     raise ValueError(
                         f"no maximum exists: {level} {trouble}, so the likelihood "

@@ -168,6 +168,8 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
             given = dict(given)
             one_row = not any(np.ndim(value) for value in given.values())
             given = pd.DataFrame([given] if one_row else given)
+        if isinstance(given, pd.DataFrame) and not len(given):
+            raise ValueError("given has no rows")
         if self.terms:
             design = self.terms.design_at(as_frame(given, "given"))
         else:

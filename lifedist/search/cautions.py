@@ -17,9 +17,12 @@ _NEEDLE_SIZE = 2  # observations; a spike on more may be a real cluster
 
 
 def cautions(
-    dist: Distribution, rows: Rows, n_free: int, cut_short: bool
+    dist: Distribution, rows: Rows, n_free: int, cut_short: bool, aside: str = ""
 ) -> Iterator[str]:
-    """A sentence for each reason to doubt `dist` as a fit to one sample's rows."""
+    """A sentence for each reason to doubt `dist` as a fit to one sample's rows.
+
+    `aside` follows any time that is quoted, if that is not as the user gave it.
+    """
     if cut_short:
         yield (
             "The search reached its limit, where floating point or the family's "
@@ -29,8 +32,9 @@ def cautions(
     if len(times):
         where = " and ".join(f"{time:g}" for time in times)
         yield (
-            f"The fit rests on a needle of density at {where}, which covers only one "
-            "or two observations: its likelihood is no evidence for the family."
+            f"The fit rests on a needle of density at {where}{aside}, which covers "
+            "only one or two observations: its likelihood is no evidence for the "
+            "family."
         )
     failures = int(rows.failures[0])
     if failures < _FAILURES_PER_PARAMETER * n_free:

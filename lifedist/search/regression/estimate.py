@@ -110,7 +110,11 @@ class RegressionEstimate:
         by_time, family = model.kind == "aft", model.family
         own = dict(zip(family.param_names, problem.own_params(self.point), strict=True))
         rows = adjusted_rows(problem, by_time * problem.effects(self.point))
-        found = tuple(cautions(family(**own), rows, problem.n_free, self.cut_short))
+        adjusted = by_time and model.columns
+        aside = " (a time adjusted for the covariates)" if adjusted else ""
+        found = tuple(
+            cautions(family(**own), rows, problem.n_free, self.cut_short, aside)
+        )
         if by_time and family.support != POSITIVE and len(problem.chart.ones):
             found += (
                 "The coefficients move the ends of this family's support, so standard "

@@ -15,6 +15,8 @@ from lifedist.search.estimator import Estimator
 from lifedist.search.regression.basis import Basis
 from lifedist.search.regression.objective import RegressionCriterion, Terms
 
+_ROWS_FOR_UNIT = 10_000  # a rough median will do, and saves sorting them all
+
 
 @dataclass(frozen=True, eq=False)
 class Specification:
@@ -107,7 +109,11 @@ class Chart(NamedTuple):
         mean, mixture, constant, source = _basis(model)
 
         # The search leaves a displaced scale free, and needs no constant column then.
-        by_scale = bool(model.displaced and constant.any())
+        # It cannot if another parameter with a dimension is fixed.
+        pinned = any(
+            family.parameters[n].dimension for n in model.held if n in model.fixed
+        )
+        by_scale = bool(model.displaced and constant.any() and not pinned)
         ones = np.zeros(len(source))
         if constant.any() and not by_scale:
             mixture, ones = np.c_[np.zeros(p), mixture], np.r_[1.0, ones]
@@ -118,7 +124,9 @@ class Chart(NamedTuple):
         )
         log_unit = 0.0
         if family.is_scale_family and (by_scale or not model.displaced):
-            log_unit = float(np.log(median_failure(model.rows)[0][0]))
+            step = 1 + len(model.sample) // _ROWS_FOR_UNIT
+            some = Rows(*(column[:, ::step] for column in model.rows))
+            log_unit = float(np.log(median_failure(some)[0][0]))
 
         # Each line is a linear function of the point and of a last element, 1.
         own = np.c_[np.eye(k), np.zeros((k, len(ones))), log_unit * dimension]

@@ -58,10 +58,12 @@ def pilot(problem: Problem) -> tuple[np.ndarray, np.ndarray, bool]:
 
 @np.errstate(all="ignore")
 def adjusted_rows(problem: Problem, log_ratios: np.ndarray) -> Rows:
-    """The sample with each row's times divided by its ratio, in order of time."""
+    """The sample with each row's times divided by its ratio."""
     sample = problem.model.sample
     counted, factor = np.flatnonzero(sample.weights), np.exp(-log_ratios)
     order = counted[np.argsort((sample.lower * factor)[counted])]
+    # Failures first, which spares `Batch` a second sort.
+    order = order[np.argsort(np.isinf(sample.upper)[order], kind="stable")]
     lower, upper, entry = (
         (column * factor).take(order)[None]
         for column in (sample.lower, sample.upper, sample.entry)
