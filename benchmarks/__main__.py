@@ -8,7 +8,17 @@ def main() -> None:
     # BLAS reads these once, when NumPy is first imported; workers inherit them.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    from . import cores, coverage, report, scaling, searching, study, typed
+    from . import (
+        cores,
+        coverage,
+        regression,
+        regression_coverage,
+        report,
+        scaling,
+        searching,
+        study,
+        typed,
+    )
 
     jobs = {
         "search": searching.quality,
@@ -17,12 +27,14 @@ def main() -> None:
         "fit": searching.speed,
         "scaling": scaling.large_samples,
         "typed": typed.against_twins,
+        "regression": regression.speed,
         "coverage": coverage.bands,
+        "regression-coverage": regression_coverage.intervals,
     }
-    usual = [name for name in jobs if name != "coverage"]
+    usual = [name for name in jobs if "coverage" not in name]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "job", nargs="*", help=f"{', '.join(jobs)} (default: all but coverage)"
+        "job", nargs="*", help=f"{', '.join(jobs)} (default: all but the coverages)"
     )
     parser.add_argument(
         "--full", action="store_true", help="use every case and more repeats (slow)"
