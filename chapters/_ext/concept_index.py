@@ -38,16 +38,23 @@ def _section(index: nodes.Element) -> nodes.Element:
     return node
 
 
-def _entries(doctree: nodes.document) -> Iterator[tuple[str, str, str]]:
-    """Yield each concept of a page, with the anchor and the title of its place."""
+def _anchors(section: nodes.Element) -> list[str]:
+    """Return the anchors of a section and of those around it, innermost first."""
+    if not isinstance(section, nodes.section):
+        return []
+    return [section["ids"][0], *_anchors(section.parent)]
+
+
+def _entries(doctree: nodes.document) -> Iterator[tuple[str, list[str], str]]:
+    """Yield each concept of a page, with the anchors and the title of its place."""
     for index in doctree.findall(addnodes.index):
         if isinstance(index.parent, nodes.term):
-            yield index["entries"][0][1], index.parent["ids"][0], "glossary"
+            yield index["entries"][0][1], index.parent["ids"][:1], "glossary"
         # From the directive or from the role. The API's entries are neither.
         elif "inline" in index or isinstance(index.parent, nodes.paragraph):
             section = _section(index)
             for _, concept, *_ in index["entries"]:
-                yield concept.replace(";", ","), section["ids"][0], section[0].astext()
+                yield concept.replace(";", ","), _anchors(section), section[0].astext()
 
 
 def collect(app: Sphinx, doctree: nodes.document) -> None:
@@ -61,10 +68,12 @@ def _links(app: Sphinx, here: str) -> dict[str, list[nodes.reference]]:
     spelling: dict[str, str] = {}
     for page, metadata in sorted(app.env.metadata.items()):
         numbers = app.env.toc_secnumbers.get(page, {})
-        for concept, anchor, title in metadata.get("concepts", ()):
-            number = numbers.get(f"#{anchor}") or numbers.get("") or ()
+        for concept, anchors, title in metadata.get("concepts", ()):
+            # A subsection has no number of its own, and takes its section's.
+            keys = [*(f"#{anchor}" for anchor in anchors), ""]
+            number = next((numbers[key] for key in keys if numbers.get(key)), ())
             name = spelling.setdefault(concept.casefold(), concept)
-            places[name].add((not number, tuple(number), page, anchor, title))
+            places[name].add((not number, tuple(number), page, anchors[0], title))
     links = defaultdict(list)
     for concept in sorted(places, key=str.casefold):
         for _, number, page, anchor, title in sorted(places[concept]):

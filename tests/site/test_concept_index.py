@@ -7,11 +7,11 @@ from sphinx.util.docutils import docutils_namespace
 
 PAGES = {
     "conf.py": 'extensions = ["myst_parser", "concept_index"]',
-    "index.md": "# Book\n```{toctree}\n:numbered:\none\n```\n"
+    "index.md": "# Book\n```{toctree}\n:numbered: 2\none\n```\n"
     "```{toctree}\nback\n```\n```{concept-index}\n```",
     "one.md": "# One\n## First\nText.\n```{index} Hazard, B10 life\n```\n"
     "```{index} single: hazard; bathtub\n```\n(label)=\n## Second\n"
-    "```{index} score\n```\nText.\n## Third\nA {index}`ridge`.",
+    "```{index} score\n```\nText.\n## Third\n### Deep\nA {index}`ridge`.",
     "back.md": "# Back\n```{py:function} fit()\n```\n"
     "```{glossary}\nhazard\n  A rate.\n```",
 }
@@ -31,7 +31,7 @@ def test_concepts_link_to_their_sections(tmp_path):
         "B10 life: 1.2 Second",
         "hazard: 1.2 Second; glossary",
         "hazard, bathtub: 1.2 Second",
-        "ridge: 1.3 Third",
+        "ridge: 1.3 Deep",
         "score: 1.2 Second",
     ]
     assert [a["href"] for a in page.select(".line")[1].select("a")] == [
