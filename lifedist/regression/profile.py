@@ -29,6 +29,7 @@ _SPAN = 25.0  # beyond it, a profile that changes by less than
 _LEVEL = 1e-4  # this in a step has reached its limit
 _TABLE_POINTS = 61  # enough for a smooth curve
 _ROOT_TOLERANCE = 1e-5  # as a share of the bracket, which is about a standard error
+_RIDGE_TOLERANCE = 3e-3  # heights on a ridge are too rough, and costly, for more
 _PRESSING = 1e-2  # a gain per factor e in a coordinate that its reach has cut off
 _COEFFICIENT = Parameter("log_time")  # any real number, and its own coordinate
 
@@ -180,8 +181,9 @@ class RegressionProfile(Stored, kind="regression profile"):
             llf = known[place][1] if place in known else self._solve(place, known)[1][0]
             return special.expit(llf - cutoff) - 0.5  # bounded, should llf be -inf
 
+        tolerance = _ROOT_TOLERANCE if self._fit.has_errors else _RIDGE_TOLERANCE
         crossings = [
-            optimize.brentq(excess, a, b, xtol=_ROOT_TOLERANCE * (b - a))
+            optimize.brentq(excess, a, b, xtol=tolerance * (b - a))
             for a, b in pairwise(known)
             if inside[a] != inside[b]
         ]
