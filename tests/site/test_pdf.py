@@ -80,7 +80,7 @@ def test_contents_and_bookmarks_give_the_page_that_a_chapter_is_on(tab, folder):
     assert lay_out(tab, folder, body) == []
     printed = pdf.print_with_page_numbers(tab)
     assert tab.locator(".page-number").all_inner_texts() == ["2", "4"]
-    assert printed.pages[3].extract_text().split() == ["The", "last", "page", "4"]
+    assert printed.pages[3].extract_text().split() == ["4", "The", "last", "page"]
     assert [mark.title for mark in printed.outline] == ["long", "short"]
 
 
