@@ -19,6 +19,7 @@ html:
 sphinx:
   local_extensions:
     concept_index: chapters/_ext
+    explorer: chapters/_ext
     generated_pages: chapters/_ext
     moved_anchors: chapters/_ext
     notebook_downloads: chapters/_ext
@@ -53,6 +54,7 @@ sphinx:
       - sphinx_proof
       - sphinxcontrib.bibtex
       - concept_index
+      - explorer
       - generated_pages
       - moved_anchors
       - notebook_downloads

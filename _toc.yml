@@ -26,6 +26,7 @@ parts:
       - file: chapters/build_your_own
   - caption: Appendices
     chapters:
+      - file: chapters/appendices/explorer
       - file: chapters/appendices/catalogue
       - file: chapters/appendices/datasets
       - file: chapters/appendices/api

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.core.getipython import get_ipython
@@ -23,9 +24,13 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
+from lifedist import datasets
+from lifedist.lookup import look_up
+from lifedist.presentation import plots
 from lifedist.presentation.style import STYLE
+from lifedist.replication.presets import presets
 
-__all__ = ["agree", "download", "glue", "setup", "table"]
+__all__ = ["agree", "download", "explorer", "glue", "setup", "table"]
 
 _Format = str | Callable[[Any], str]
 
@@ -261,3 +266,39 @@ def download(filename: str, text: str) -> _Shown:
         f'<a download="{name}" href="data:{kind};charset=utf-8;base64,{payload}">'
         f"Download {name}</a>",
     )
+
+
+def explorer(paper: str, data: str | None = None) -> None:
+    """Draw a paper's distribution at our maximum and at the printed estimates.
+
+    On the website, a cell tagged ``explorer`` shows sliders in the picture's place.
+
+    Parameters
+    ----------
+    paper : str
+        One of `lifedist.replication.papers`.
+    data : str, optional
+        One of the paper's lists; by default, the first that it fitted.
+    """
+    lists = presets(paper)
+    data = data or next(iter(lists))
+    chosen = look_up(lists, data, f"list of {paper}")
+    models = {"our maximum": chosen.fit.dist}
+    if chosen.printed:
+        models["printed estimates"] = chosen.fit.dist.family(**chosen.printed)
+
+    sample, info = datasets.load(data), datasets.info(data)
+    figure, axes = plt.subplots(1, 3, figsize=(8, 3), sharex=True, layout="constrained")
+    plots.histogram(models, sample, ax=axes[0])
+    x = np.asarray(axes[0].lines[0].get_xdata())
+    plots.hazard(models, x=x, ax=axes[1])
+    plots.survival(models, sample, alpha=None, ax=axes[2])
+    axes[1].set(xlabel=axes[0].get_xlabel(), xlim=(x[0], x[-1]))
+    figure.legend(
+        *axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=3
+    )
+    for ax in axes:
+        ax.legend([], []).remove()
+    kind = "" if info.kind == "published" else f" ({info.kind} data)"
+    figure.suptitle(f"{data}{kind}", fontsize="medium")
+    plt.show()
