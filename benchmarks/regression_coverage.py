@@ -1,9 +1,10 @@
 """How often a regression's 95% intervals cover the truth, for the papers' families."""
 
-import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from tqdm import tqdm
 
 import lifedist as ld
@@ -35,20 +36,26 @@ def _covered(baseline: ld.Distribution, kind: str, rng: np.random.Generator) -> 
     life = _life(baseline, kind, (_DESIGN @ truth).to_numpy(), rng.random(_SIZE))
     limit = baseline.ppf(rng.uniform(0.4, 1, _SIZE))
     data = _DESIGN.assign(time=np.minimum(life, limit), event=life < limit)
-    result = ld.regress(
-        "time ~ load + side", data, baseline.family, kind=kind, event="event"
+    fit = partial(
+        ld.regress,
+        "time ~ load + side",
+        data,
+        baseline.family,
+        kind=kind,
+        event="event",
     )
-
-    interior, (low, high) = result.status == "interior", result.conf_int().loc["load"]
-    pieces = result.profile("load").intervals()
-    with warnings.catch_warnings(action="ignore"):  # failed resamples widen it
-        band = result.band(
-            "quantile", [0.1], given=_GIVEN, replicates=79, seed=rng
-        ).iloc[0]
+    result = fit()
+    # The profile interval holds the truth if fixing it there costs less than this.
+    drop = result.llf - fit(fixed={"load": truth["load"]}).llf
+    in_profile = drop <= stats.chi2.ppf(0.95, 1) / 2
+    if result.status != "interior":
+        return [False, np.nan, in_profile, np.nan]
+    low, high = result.conf_int().loc["load"]
+    band = result.band("quantile", [0.1], given=_GIVEN).iloc[0]
     return [
-        interior,
-        low <= truth["load"] <= high if interior else np.nan,
-        any(low <= truth["load"] <= high for low, high in pieces),
+        True,
+        low <= truth["load"] <= high,
+        in_profile,
         band["lower"] <= _life(baseline, kind, _GIVEN @ truth, 0.9) <= band["upper"],
     ]
 
@@ -67,9 +74,9 @@ def intervals(full: bool) -> Section:
     method = (
         f"{replicates} samples of {_SIZE} from each family's fit to the carbon fibres, "
         "with two covariates and about a third of the units censored at random. Wald "
-        "intervals are counted for the interior fits, which alone have them. For the "
-        "B10 life at given covariates, any other fit gets a bootstrap band from 79 "
-        "resamples. The Monte Carlo error of a row is "
+        "intervals, of the coefficient and of the B10 life at given covariates, are "
+        "counted for the interior fits, which alone have them. The Monte Carlo error "
+        "of a row is "
         f"{np.sqrt(0.95 * 0.05 / replicates):.1%}."
     )
     header = [
