@@ -251,6 +251,19 @@ def test_a_maximum_that_is_no_summit_says_so(tab, visit, pages):
 
 
 @in_browser
+def test_without_data_the_axis_follows_the_distribution(tab, visit, pages):
+    visit(pages, "all")
+    choose(tab, data="")
+    box = tab.locator("[data-parameter=scale]").get_by_role("textbox")
+    for scale in (1e-5, 3e4):
+        box.fill(str(scale))
+        box.press("Enter")
+        tab.evaluate(NEXT_FRAME)
+        _, survival = tab.evaluate(CURVE, "survival")
+        assert survival[0] > 0.9 and survival[-1] < 0.1
+
+
+@in_browser
 def test_every_formula_is_typeset(tab, visit, pages):
     visit(pages, "all")
     choose(tab, baseline="chen", generator="power_garima")

@@ -5,8 +5,10 @@ class ExplorerCharts {
   static PLOTLY = new URL("plotly.min.js", document.currentScript.src);
   static KINDS = { density: "Density", hazard: "Hazard", survival: "Survival" };
   static POINTS = 300;
-  // A curve may start from infinity, so its first points do not set the height.
+  // A curve may start from infinity, and a hazard may soar where nothing survives, so
+  // neither the first points nor those beyond this survival set an axis's height.
   static SKIPPED = 10;
+  static SURVIVING = 1e-4;
   static loading = null;
 
   static loadPlotly() {
@@ -89,11 +91,14 @@ class ExplorerCharts {
   draw(box) {
     const { kind } = box.dataset, { yours, maximum, sample, end } = this.view;
     const data = this.observed(kind);
-    const best = maximum && this.curve(maximum, kind, "maximum", "5px,4px");
-    const own = this.curve(yours, kind, "yours", "solid");
+    const best = maximum && this.curve(maximum, kind, "maximum", "solid");
+    const own = this.curve(yours, kind, "yours", best ? "7px,3px" : "solid");
 
     // With data the axes stand still, so that it is the curve that moves.
-    const heights = [...(best ?? own).y.slice(ExplorerCharts.SKIPPED), ...(data?.y ?? [])];
+    const { SKIPPED, SURVIVING } = ExplorerCharts;
+    const counts = i =>
+      i >= SKIPPED && (maximum ?? yours).logs(own.x[i]).survival > Math.log(SURVIVING);
+    const heights = [...(best ?? own).y.filter((_, i) => counts(i)), ...(data?.y ?? [])];
     const peak = Math.max(...heights.filter(Number.isFinite), 0) || 1;
     const top = kind === "survival" ? 1.03 : 1.2 * peak;
     const axis = {
@@ -115,6 +120,6 @@ class ExplorerCharts {
     };
     // A static plot lets a finger scroll the page.
     const config = { staticPlot: true, typesetMath: false };
-    Plotly.react(box, [data, own, best].filter(Boolean), layout, config);
+    Plotly.react(box, [data, best, own].filter(Boolean), layout, config);
   }
 }

@@ -25,6 +25,13 @@ class ExplorerDistribution {
     return { density: overflow ? -Infinity : hazard + survival, hazard, survival };
   }
 
+  // The least power of two that at most this fraction outlives.
+  ageOutlivedBy(fraction) {
+    let x = 2 ** -1000;
+    while (x < 2 ** 1000 && this.logs(x).survival > Math.log(fraction)) x *= 2;
+    return x;
+  }
+
   // A failure contributes its density, and a survivor its survival function.
   logLikelihood(sample) {
     let total = 0;

@@ -118,7 +118,7 @@ class Explorer {
       parameter => new ExplorerSlider(parameter, this.start(parameter), () => this.update()),
     );
     this.part("sliders").replaceChildren(...this.sliders.map(slider => slider.element));
-    this.end = this.sample ? 1.15 * Math.max(...this.sample.time) : 5;
+    this.end = this.sample && 1.15 * Math.max(...this.sample.time);
     this.update();
   }
 
@@ -164,12 +164,23 @@ class Explorer {
   }
 
   update() {
-    const { offer, family, sample, presets, end } = this;
+    const { offer, family, sample, presets } = this;
     const values = this.sliders.map(slider => [slider.parameter.name, slider.value]);
     const yours = new ExplorerDistribution(offer, family, Object.fromEntries(values));
     const maximum = sample && new ExplorerDistribution(offer, family, presets.maximum);
-    this.charts.show({ yours, maximum, sample, end });
+    if (!sample) this.follow(yours);
+    this.charts.show({ yours, maximum, sample, end: this.end });
     if (sample) this.score(yours.logLikelihood(sample), presets.llf);
+  }
+
+  // Without data the axis shows 99% of lifetimes, unless a long tail would squeeze the
+  // rest. It changes only when far out, or a change of scale would seem to do nothing.
+  follow(distribution) {
+    const wanted = Math.min(
+      distribution.ageOutlivedBy(0.01),
+      4 * distribution.ageOutlivedBy(0.25),
+    );
+    if (!(this.end / 4 <= wanted && wanted <= 2 * this.end)) this.end = wanted;
   }
 
   score(llf, best) {
