@@ -248,6 +248,9 @@ def test_a_maximum_that_is_no_summit_says_so(tab, visit, pages):
     expect(tab.locator(".explorer-status")).to_contain_text("cannot separate")
     choose(tab, family="lomax")
     expect(tab.locator(".explorer-status")).to_contain_text("edge of the parameter")
+    choose(tab, baseline="weibull", generator="marshall_olkin", data="generator_fans")
+    fit = ld.fit(ld.datasets.load("generator_fans"), FAMILIES["weibull+marshall_olkin"])
+    expect(tab.locator(".explorer-status")).to_contain_text(fit.cautions[0])
 
 
 @in_browser

@@ -153,6 +153,7 @@ def _presets(
         "maximum": dict(fit.dist.params),
         "llf": float(fit.llf),
         "status": fit.status,
+        "cautions": fit.cautions,
         "printed": printed,
     }
 

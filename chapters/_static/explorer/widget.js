@@ -132,11 +132,13 @@ class Explorer {
 
   describe() {
     const { sample, presets } = this, [kind, about] = this.part("about").children;
-    for (const name of ["about", "key", "score"]) this.part(name).hidden = !sample;
-    this.part("status").textContent = !sample
-      ? ""
-      : (Explorer.STATUSES[presets.status] ?? `Our fit has the status “${presets.status}”.`);
+    for (const name of ["about", "key", "score", "status"]) {
+      this.part(name).hidden = !sample;
+    }
     if (!sample) return;
+    const { status, cautions } = presets;
+    const meaning = Explorer.STATUSES[status] ?? `Our fit has the status “${status}”.`;
+    this.part("status").textContent = [meaning, ...cautions].join(" ");
     kind.textContent = Explorer.KINDS[sample.kind] ?? "";
     about.textContent = `${sample.title}; n = ${sample.time.length}. ${sample.note ?? ""}`;
     this.control("printed").hidden = !presets.printed;
