@@ -24,7 +24,6 @@ from lifedist.search.starts import choose_starts
 # Gaps are distances from the wall in log time. These are multiples of the data's span.
 _THOROUGH_GAPS, _LIGHT_GAPS = (3, 1, 0.3, 0.1, 0.02, 0.002), (0.5, 0.02)
 _CORNER = 1e-4  # a climb that is heading for a recorded time ends nearer than this
-_FALSE_PEAK = 1e-6  # so near the start of an interval, the curvature is a corner's
 _LEAST_GAP = 2.0**-31  # safely above the rounding of a batch's times
 _LEAST_LOG_GAP = 1e-14  # the same for the logarithm of a time, as a share of it
 _AT_THE_WALL = 100  # least gaps; an unbounded climb is stopped only by the last of them
@@ -211,9 +210,9 @@ def _settle_on_corners(
     near = abs(corner - point[:, -1]) < _CORNER * wall.span
     no_peak = outcome != Outcome.PEAK
     for term in batch.terms:
-        if term.kind == "interval":
+        if term.kind == "interval":  # near its start, the curvature is a corner's
             distance = abs(term.columns[0] - point[:, -1:]).min(axis=1)
-            no_peak |= distance < _FALSE_PEAK * wall.span
+            no_peak |= distance < _CORNER * wall.span
     stuck = near & no_peak & np.isfinite(value)
     if not stuck.any():
         return

@@ -185,6 +185,20 @@ def test_a_threshold_can_rest_on_an_inspection():
     assert "corner" in steep.explanation
 
 
+@pytest.mark.parametrize("start", [50, 300, 2000])
+def test_a_peak_against_an_inspection_is_a_corner_whatever_the_origin(start):
+    # With a shape between 1 and 2, the slope there is whole but the curvature breaks.
+    ends = np.array([0, 90, 180, 270, 360, 450, 540, 720, np.inf])
+    counts = [28, 28, 24, 32, 15, 16, 25, 32]
+    plain = ld.fit(ld.Sample.from_intervals(ends[:-1], ends[1:], counts), "weibull")
+    later = ld.Sample.from_intervals(start + ends[:-1], start + ends[1:], counts)
+    found = ld.fit(later, WEIBULL)
+    assert 1 < plain.params["shape"] < 2
+    assert found.llf == pytest.approx(plain.llf, abs=1e-5)
+    assert (found.status, found.runaway) == ("boundary", {"threshold": start})
+    assert not found.cautions
+
+
 def test_a_threshold_that_would_be_negative_stops_at_zero():
     x = 200 - np.random.default_rng(1).exponential(10, 50)
     found = ld.fit(x, WEIBULL)
