@@ -65,6 +65,12 @@ def regress(
         For a missing value, which is named by its row; for collinear columns; and
         where no maximum exists, as for a level with no failures.
 
+    Warns
+    -----
+    UserWarning
+        If no censoring is given although a column looks like one of events, or if
+        the left side is a logarithm.
+
     Notes
     -----
     ``~ 1`` is the ordinary `fit`, with the same parameters. With covariates:

@@ -61,6 +61,12 @@ def _codes(terms: list[patsy.Term]) -> list[str]:
     return [factor.code for term in terms for factor in term.factors]
 
 
+def pieces(text: str) -> list[str]:
+    """The pieces of Python on both sides of a formula."""
+    parsed = _parsed(text)
+    return _codes(parsed.lhs_termlist + parsed.rhs_termlist)
+
+
 def _environment(outside: Mapping[str, Any]) -> patsy.EvalEnvironment:
     return patsy.EvalEnvironment([dict(outside), _ALWAYS_KNOWN])
 

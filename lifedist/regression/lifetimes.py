@@ -89,7 +89,7 @@ def refuse_levels_without_failures(formula: Formula, problem: Problem) -> None:
                         f"no maximum exists: {level} {trouble}, so the likelihood "
                         "keeps rising as its effect grows without limit. Merge it with "
                         "another level or, if the levels are numbers, use them as a "
-                        "covariate"
+                        "covariate: a numeric column, not text, and without C()"
                     )
 
 

@@ -17,7 +17,7 @@ from lifedist.inference.sandwich import Robust, frequency_weights, robust
 from lifedist.inference.summary import explain
 from lifedist.lookup import look_up
 from lifedist.records import Record, Stored
-from lifedist.regression import nesting
+from lifedist.regression import habits, nesting
 from lifedist.regression.columns import as_frame
 from lifedist.regression.formula import Formula, aligned, require_finite
 from lifedist.regression.intercept import checked_values, specify
@@ -151,11 +151,16 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
         outside, data = namespace(eval_env), as_frame(data)
         data = data if subset is None else data.loc[subset]
         parts = {"event": event, "upper": upper, "weights": weights, "entry": entry}
+        habits.refuse(formula, data, outside)
+        from_columns = sample is None
         sample = lifetimes(formula, data, outside, sample, parts)
         terms = Formula(formula, data, outside)
         model = cls(sample, terms.design(), family, kind, fixed, intercept)
         model.terms, model.formula = terms, formula
         refuse_levels_without_failures(terms, model._problem)
+        if from_columns:
+            habits.warn_of_logarithm(formula)
+            habits.warn_of_unused_events(formula, data, parts)
         return model
 
     @cached_property

@@ -163,7 +163,7 @@ def test_models_that_are_not_nested():
     for null, message in [
         (fitted("time ~ age"), "cannot give the null's age"),
         (fitted("time ~ batch", kind="ph"), "not nested"),
-        (ld.regress("time ~ batch", SIMULATED), "different samples"),
+        (ld.regress("time ~ batch", SIMULATED[1:], event="event"), "different samples"),
         (fitted(), "null fit comes first"),
     ]:
         with pytest.raises(ValueError, match=message):

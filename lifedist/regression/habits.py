@@ -1,0 +1,81 @@
+"""Habits from R and from least squares, which patsy would misread or not explain."""
+
+import ast
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from lifedist.regression.columns import names_in
+from lifedist.regression.formula import pieces
+
+_FROM_R = {
+    "Surv": "put the times alone on the left, and name the other columns with event=, "
+    "upper= or entry=",
+    "factor": "write C(...)",
+    "offset": "write the term plainly, and hold its coefficient at 1 with fixed=",
+    "strata": "a covariate cannot change a shape, so fit each stratum by itself",
+    "poly": "write the powers out, as in x + I(x**2)",
+}
+_LOGARITHM = re.compile(r"(np\.)?log(2|10|1p)?\(")
+_EVENT_HEADING = re.compile(r"event|status|cens|cnsr|fail|dead|death|died", re.I)
+_CALLER = 4  # frames from a warning up to whoever called `regress`
+
+
+def refuse(text: str, data: pd.DataFrame, known: Mapping[str, Any]) -> None:
+    """Refuse a formula that means something else in R, and say what to write."""
+    for code in pieces(text):
+        if code == ".":
+            raise ValueError("'.' does not stand for the other columns; name each")
+        try:
+            nodes = list(ast.walk(ast.parse(code, mode="eval")))
+        except SyntaxError:
+            continue  # `columns.names_in` explains it
+        for node in nodes:
+            if problem := _problem(node, data, known):
+                raise ValueError(f"cannot use {code} in the formula: {problem}")
+
+
+def _problem(node: ast.AST, data: pd.DataFrame, known: Mapping[str, Any]) -> str | None:
+    match node:
+        case ast.BinOp(op=ast.BitXor()):
+            return "^ is not a power here; write one as I(x**2)"
+        case ast.Attribute() if (heading := ast.unparse(node)) in data.columns:
+            return f"a heading with a dot is written Q({heading!r})"
+        case ast.Call(ast.Name(name)) if not callable(known.get(name)):
+            if name in _FROM_R:
+                return f"{name}() is R's; {_FROM_R[name]}"
+            if name in known or name in data.columns:
+                return f"a variable or column named {name} is taken for the function"
+    return None
+
+
+def warn_of_logarithm(text: str) -> None:
+    """Least squares wants the logarithm on the left; a regression here does not."""
+    left_side = text.partition("~")[0].strip()
+    if _LOGARITHM.match(left_side):
+        warnings.warn(
+            f"the family is fitted to {left_side} as if that were the lifetime. The "
+            "coefficients act on a logarithmic scale already, so the usual model has "
+            "the times themselves on the left",
+            stacklevel=_CALLER,
+        )
+
+
+def warn_of_unused_events(
+    text: str, data: pd.DataFrame, parts: Mapping[str, Any]
+) -> None:
+    """`parts` has the arguments event, upper, weights and entry; some may be None."""
+    if parts["event"] is not None or parts["upper"] is not None:
+        return
+    used = names_in(pieces(text)) + [v for v in parts.values() if isinstance(v, str)]
+    for heading, column in data.drop(columns=used, errors="ignore").items():
+        if _EVENT_HEADING.search(str(heading)) and column.astype(str).nunique() == 2:
+            warnings.warn(
+                f"every unit is counted as a failure, and the column {heading!r} is "
+                "not used. If it tells failures from survivors, give event= a column "
+                "that is 1 for a failure and 0 for a survivor; if not, drop it",
+                stacklevel=_CALLER,
+            )

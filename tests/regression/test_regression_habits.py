@@ -1,0 +1,61 @@
+"""A habit from R or from least squares never gives another model in silence."""
+
+import re
+import warnings
+
+import pytest
+
+import lifedist as ld
+
+DATA = ld.datasets.frame("motorettes").assign(**{"oven.no": [1, 2] * 20})
+
+
+@pytest.mark.parametrize(
+    ("formula", "advice"),
+    [
+        ("value ~ temperature + I(temperature^2)", "I(x**2)"),
+        ("value ~ C(temperature^2)", "I(x**2)"),
+        ("I(value^2) ~ temperature", "I(x**2)"),
+        ("Surv(value, event) ~ temperature", "event="),
+        ("value ~ factor(temperature)", "C(...)"),
+        ("value ~ offset(log(temperature))", "fixed="),
+        ("value ~ strata(temperature)", "each stratum"),
+        ("value ~ poly(temperature, 2)", "I(x**2)"),
+        ("value ~ .", "name each"),
+        ("value ~ log(oven.no)", "Q('oven.no')"),
+    ],
+)
+def test_a_formula_from_r_is_refused_with_its_translation(formula, advice):
+    with pytest.raises(ValueError, match=re.escape(advice)):
+        ld.regress(formula, DATA, event="event")
+
+
+def test_a_variable_that_hides_a_function_is_named():
+    with pytest.raises(ValueError, match="variable or column named C"):
+        ld.regress("value ~ C(Q('oven.no'))", DATA, event="event", eval_env={"C": 3})
+
+
+def test_the_callers_own_function_may_have_a_name_from_r():
+    own = {"offset": lambda celsius: celsius + 273.15}
+    found = ld.regress("value ~ offset(temperature)", DATA, event="event", eval_env=own)
+    plain = ld.regress("value ~ temperature", DATA, event="event")
+    assert found.llf == pytest.approx(plain.llf)
+
+
+@pytest.mark.parametrize("heading", ["event", "Status", "censored", "failed"])
+def test_a_forgotten_column_of_events_is_named(heading):
+    with pytest.warns(UserWarning, match=f"as a failure.*{heading!r}") as caught:
+        ld.regress("value ~ temperature", DATA.rename(columns={"event": heading}))
+    assert caught[0].filename == __file__
+
+
+def test_a_logarithm_on_the_left_is_questioned():
+    with pytest.warns(UserWarning, match="times themselves"):
+        ld.regress("np.log(value) ~ temperature", DATA, event="event")
+
+
+def test_complete_data_get_no_warning():
+    failures = DATA[DATA["event"] == 1]
+    with warnings.catch_warnings(action="error"):
+        found = ld.regress("value ~ temperature + Q('oven.no')", failures)
+    assert found.nobs == len(failures)
