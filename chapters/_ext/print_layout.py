@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import concept_index
 import matplotlib as mpl
 from bs4 import Tag
 from built_site import FIRST_PAGE, Page, book_title, element, one, pages, read
@@ -21,6 +22,7 @@ _FONTS = {
     "DejaVuSansMono": ("Code", "normal", "normal"),
     "DejaVuSansMono-Bold": ("Code", "bold", "normal"),
 }
+_BACK = "At the back"
 _DOCUMENT = """<!doctype html>
 <html lang="en" data-theme="light"><meta charset="utf-8"><title>{title}</title>
 <link rel="stylesheet" href="../_static/pygments.css">
@@ -101,23 +103,16 @@ def _solutions(book: list[Page]) -> Page:
                 pointer = element(f'<span class="pointer">{words} {number}</span>')
                 one(box, ".admonition-title").insert(0, pointer)
             one(back, ":scope > section:last-child").append(solution.extract())
-    return Page("", "At the back", back)
+    return Page("", _BACK, back)
 
 
-def _index(site: Path, printed: set[str]) -> Page:
-    """The site's index as one list, with page numbers for links."""
-    page = Page("genindex.html", "At the back", read(site, "genindex.html"))
-    _join_links(page, printed)
-    entries = element('<ul class="index"></ul>')
-    entries.extend(page.article.select("td > ul > li"))
-    for link in entries.select("a[href]"):
-        # A term's further places are links named [1], [2] and so on.
-        term = "" if re.fullmatch(r"\[\d+\]", link.text) else f"{link.text}, "
-        link.replace_with(term, element(_page_number(str(link["href"])[1:])))
-    title = page.title.extract()
-    page.article.clear()
-    page.article.extend([title, entries])
-    return page
+def _index(page: Page) -> Page:
+    """The index of concepts, with a page number after each of its links."""
+    for link in page.article.select(".line a[href]"):
+        link.insert_after(", ", element(_page_number(str(link["href"])[1:])))
+        link.unwrap()
+    page.article["class"] = "index"
+    return Page(page.path, _BACK, page.article)
 
 
 def _contents(book: list[Page]) -> str:
@@ -158,10 +153,12 @@ def document(site: Path) -> str:
     """The whole book as HTML: title page, contents, chapters, solutions and index."""
     book = pages(site)
     book[0].title.string = "Preface"
-    printed = {page.path for page in book} | {"genindex.html"}
+    printed = {page.path for page in book}
     for page in book:
         _join_links(page, printed)
-    book += [_solutions(book), _index(site, printed)]
+    (index,) = [page for page in book if page.path == f"{concept_index.PAGE}.html"]
+    book = [page for page in book if page is not index]
+    book += [_solutions(book), _index(index)]
     styles = _styles(book)
     return _DOCUMENT.format(
         title=escape(book_title(site)),

@@ -46,7 +46,9 @@ def test_the_whole_book_fits_the_page_with_its_solutions_at_the_back(tab, folder
     assert tab.locator(".solution").count() == on_site > 0
     assert tab.locator("#solutions .solution").count() == on_site
     assert tab.locator(".exercise .page-number").count() == on_site
-    assert tab.locator(".contents .chapter").count() == len(PAGES) + 2
+    assert tab.locator(".contents .chapter").count() == len(PAGES) + 1
+    concepts = tab.locator(".index .line").count()
+    assert tab.locator(".index .line:has(.page-number)").count() == concepts > 0
     links = set(re.findall(r'<a [^>]*href="(?!https?:)([^"]*)"', text))
     assert links <= {f"#{anchor}" for anchor in re.findall(r' id="([^"]*)"', text)}
 
