@@ -11,14 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.search.en import SearchEnglish
 
 WEIGHTS = "search_weights.js"
-# In mentions: a heading names what a section teaches, and bold marks a definition.
-_HEADING, _BOLD = 20, 15
+# In mentions. An entry in the index says best where a word is taught, and then a
+# heading; bold type marks a definition, but also mere emphasis.
+_INDEXED, _HEADING, _BOLD = 30, 20, 5
 # A word is taught once and then used, so a page's mentions count only up to this.
-_MOST_MENTIONS = 14
+_MOST_MENTIONS = 8
 _NOT_PROSE = (
     nodes.literal_block,
     nodes.literal,
@@ -46,7 +48,13 @@ def weights(doctree: nodes.document) -> Counter[str]:
     found = Counter({s: min(n, _MOST_MENTIONS) for s, n in _terms(doctree).items()})
     headings = [section[0] for section in doctree.findall(nodes.section) if section]
     titles = [heading for heading in headings if isinstance(heading, nodes.title)]
+    concepts = [
+        nodes.paragraph(text=entry[1])
+        for index in doctree.findall(addnodes.index)
+        for entry in index["entries"]
+    ]
     for marked, weight in (
+        (concepts, _INDEXED),
         (titles[:1], _HEADING),
         (titles, _HEADING),
         (doctree.findall(nodes.strong), _BOLD),
