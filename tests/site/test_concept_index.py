@@ -6,7 +6,9 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
 PAGES = {
-    "conf.py": 'extensions = ["myst_parser", "concept_index"]',
+    # Builds in one process share Sphinx's default suffixes, so each names its own.
+    "conf.py": 'extensions = ["myst_parser", "concept_index"]\n'
+    'source_suffix = {".md": "markdown"}',
     "index.md": "# Book\n```{toctree}\n:numbered: 2\none\n```\n"
     "```{toctree}\nback\n```\n```{concept-index}\n```",
     "one.md": "# One\n## First\nText.\n```{index} Hazard, B10 life\n```\n"

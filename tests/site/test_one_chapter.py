@@ -10,6 +10,7 @@ from sphinx.errors import ConfigError
 from sphinx.util.docutils import docutils_namespace
 
 CONFIGURATION = """
+source_suffix = {".md": "myst-nb", ".ipynb": "myst-nb"}
 extensions = ["myst_nb", "one_chapter"]
 exclude_patterns = ["_build"]
 nb_execution_mode = "force"

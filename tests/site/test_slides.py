@@ -13,6 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
 CONFIGURATION = """
+source_suffix = {".md": "myst-nb", ".ipynb": "myst-nb"}
 extensions = ["myst_nb", "slide_cells"]
 exclude_patterns = ["_build"]
 myst_enable_extensions = ["dollarmath"]
