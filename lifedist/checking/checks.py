@@ -31,6 +31,9 @@ _Point = dict[str, Any]
 _Typed = Mapping[str, Callable[..., Any]]
 
 _METHODS = {"cdf": "cdf", "pdf": "pdf", "quantile": "ppf"}
+_REAL = 1e-12  # a smaller imaginary share of a value is rounding
+_INVOLVED = 1e-4  # a smaller part in a direction of no effect is rounding too
+_OFF_WHOLE = 1e-9  # added to a parameter, to see whether the formula takes a fraction
 # Each test is named after the formulas that it involves.
 _TESTS = {
     ("cdf",): Formulas.cdf_rises,
@@ -44,7 +47,7 @@ _TESTS = {
 
 def _real(values: Any) -> np.ndarray:
     numbers = np.asarray(values, dtype=complex)
-    return np.where(abs(numbers.imag) <= 1e-12 * abs(numbers), numbers.real, np.nan)
+    return np.where(abs(numbers.imag) <= _REAL * abs(numbers), numbers.real, np.nan)
 
 
 def _evaluate(function: Callable[[Any], Any], x: np.ndarray) -> np.ndarray:
@@ -178,7 +181,9 @@ def _identified(
     if not flat:
         return Finding(False, "the formula has too few digits to tell them apart")
     directions = min(flat, key=len)
-    names = np.array(list(points[0]))[(abs(directions) > 1e-4).any(axis=0)].tolist()
+    names = np.array(list(points[0]))[
+        (abs(directions) > _INVOLVED).any(axis=0)
+    ].tolist()
     left = len(names) - len(directions)
     if not left:
         return Finding(False, f"the distribution does not depend on {listed(names)}")
@@ -196,7 +201,7 @@ def _typed_identified(
     first, free = points[0], []
     for name, value in first.items():
         with suppress(TypeError):
-            _typed_curves(typed, first | {name: value + 1e-9})[label](P)
+            _typed_curves(typed, first | {name: value + _OFF_WHOLE})[label](P)
             free.append(name)
     if not free:
         return None

@@ -26,6 +26,9 @@ _UNSEEN = 0.01  # the probability that may lie where a formula has overflowed
 _BODY = abs(Z) <= 4.5  # from 1% to 99%, where no quantile has an excuse
 _HUGE = 1e9  # a probability or an area this large has no bound
 _NOISE = 1e-9  # a change in a probability that is only rounding
+_LEAST_SHARE = 1e-15  # of the CDF's way, at either end, that has finite log-odds
+_AREA_ERROR = 1e-7  # sought of a quadrature: a tenth of the gap that counts
+_WELL_INSIDE = 1e-6  # in log x; a landmark nearer to the end of a span may be on it
 
 # Telling an error from rounding.
 _ROUGHNESS = 1 / 4  # an error's second difference is below this share of it
@@ -124,7 +127,9 @@ class Formulas:
         """Roughly the log x at which the CDF has made the share expit(z) of its way."""
         t, values = self._trace
         share = (values - values[0]) / (values[-1] - values[0])
-        odds = logit(np.clip(np.maximum.accumulate(share), 1e-15, 1 - 1e-15))
+        odds = logit(
+            np.clip(np.maximum.accumulate(share), _LEAST_SHARE, 1 - _LEAST_SHARE)
+        )
         return np.interp(z, odds, t)
 
     @cached_property
@@ -185,7 +190,7 @@ class Formulas:
             return float(np.diff(t) @ np.where(np.isfinite(values), values, 0))
 
         area, error = integrate.quad(
-            across, 0, 1, epsabs=1e-7, limit=15, full_output=True
+            across, 0, 1, epsabs=_AREA_ERROR, limit=15, full_output=True
         )[:2]
         beyond = min(_beyond(each, t) for each in landmarks)
         unseen = min(3 * (left + right), _UNSEEN + 2 * beyond)
@@ -257,7 +262,7 @@ def _usable(x: np.ndarray) -> np.ndarray:
 def _beyond(landmarks: np.ndarray, t: np.ndarray) -> float:
     """The most probability that a row of landmarks allows outside the span of `t`."""
     p = expit(_LANDMARKS)
-    inside = p[(landmarks > t[0] + 1e-6) & (landmarks < t[-1] - 1e-6)]
+    inside = p[(landmarks > t[0] + _WELL_INSIDE) & (landmarks < t[-1] - _WELL_INSIDE)]
     return 1 - np.ptp(inside) if len(inside) else 0.0
 
 

@@ -9,8 +9,13 @@ from lifedist.distributions import steps
 from lifedist.distributions.special import log_logistic_density
 from lifedist.distributions.steps import Step
 
-HUGE = 1e300
+HUGE = 1e300  # stands in for an overflow, so that later steps stay finite
 LOG_HUGE = 690.0
+# Inverting a step; all of these are in asinh of its argument and of its image.
+_BRACKET = 700  # holds every double that matters
+_MOST_STEPS = 200  # more than bisection alone needs to close that bracket
+_SMALL_MISS, _SMALL_MOVE = 1e-9, 1e-7  # after such a Newton step, only rounding is left
+_CLOSED = 4e-16  # the relative width of a bracket between neighbouring doubles
 _UNDOES = {
     (steps.flip, steps.flip),
     (steps.from_log_cumhazard, steps.to_log_cumhazard),
@@ -98,24 +103,24 @@ def solve(step: Step, image: np.ndarray, start: Value = 0.0) -> np.ndarray:
     """
     goal = np.arcsinh(image)
     y = np.zeros(np.shape(_apply(step, np.zeros_like(image))[0]))
-    y, low, high = y + np.arcsinh(start), y - 700, y + 700
+    y, low, high = y + np.arcsinh(start), y - _BRACKET, y + _BRACKET
     done = ~np.isfinite(goal + y)
     wall = y + np.nan  # the last place at which the step gave NaN
     found = np.zeros_like(done)
     last = before_last = y + np.inf
-    for _ in range(200):
+    for _ in range(_MOST_STEPS):
         value, log_slope = step.forward(np.sinh(y))
         excess = np.arcsinh(value) - goal
         broken = np.isnan(value)
         wall, side = np.where(broken, y, wall), np.where(broken, y, excess)
         low, high = np.where(side < 0, y, low), np.where(side > 0, y, high)
         move = -excess * np.exp(-log_slope) * np.hypot(1, value) / np.cosh(y)
-        close = (abs(excess) < 1e-9) & (abs(move) < 1e-7)
+        close = (abs(excess) < _SMALL_MISS) & (abs(move) < _SMALL_MOVE)
         trusted = (low < y + move) & (y + move < high) & (abs(move) < before_last / 2)
         move = np.where(trusted | close, move, (low + high) / 2 - y)
         y = np.where(done, y, y + move)
         found = found | close
-        done = done | found | (high - low <= 4e-16 * abs(y)) | (wall == 0)
+        done = done | found | (high - low <= _CLOSED * abs(y)) | (wall == 0)
         last, before_last = abs(move), last
         if done.all():
             break

@@ -13,6 +13,38 @@ _NEGLIGIBLE = 23  # a term this far below the largest, in logarithms, is 1e-10 o
 FAR = 1e15  # the log x at which a tail has its limiting form
 SAME_POWER = 1 - 1e-12  # a ratio of powers that differs from 1 only by rounding
 
+# The hazard's limit, from its logarithm at these values of |log x|, and at FAR.
+_NEAR, _FURTHER = 1e3, 1e5
+_POWER_SHOWS = 2e3  # at FAR, rounding and powers of log x stay below this
+_LEVEL = 1e-9  # a smaller change between two points is rounding
+_SAME_RATE = 1e-12  # so is a smaller gap between the logarithms of two rates
+
+# The quadrature, in y = asinh(log-odds) and in the logarithms of its terms.
+_FIRST_STEP = 1 / 16
+_REACHES = (12, 33)  # the second is for a moment that only just exists
+_OUT_OF_SIGHT = 60  # a term this far below the total cannot touch its last digit
+_BEYOND_A_DOUBLE = 1e4  # a total with such a logarithm is 0 or infinite, however exact
+_MOST_HALVINGS = 12  # of the step; a smooth integrand needs two or three
+_CONVERGED = 1e-11  # the change in the total from one halving
+_ROUNDING = 1e-8  # a smaller change that has ceased to shrink is the integrand's noise
+_ACCEPTED = 1e-6  # after the last halving, a larger change is an error
+
+# Log-odds beyond which an incomplete moment holds nothing, or all of a finite moment.
+_NOTHING_BELOW, _ALL_ABOVE = -1e6, 1e4
+
+# A tail is too steep to subtract log x from t if its log-odds are beyond the first.
+# So is one beyond the second, if the logarithm of its slope is high and steady.
+_FARTHEST_ODDS, _FAR_ODDS = 1e9, 40
+_HIGH_LOG_SLOPE, _STEADY_GROWTH = 7, 1e-5
+_MOST_BEND = 1e3  # log-odds over which that growth is followed; beyond, nothing weighs
+
+# The mode.
+_MODE_GRID = np.sinh(np.linspace(-7, 7, 1401))  # log-odds, densest in the centre
+_OFF_AN_END = 1e-9  # nearer to an end of the support, log x has too few digits left
+_POLE_MASS = 1e-12  # a pole at 0 counts only if it passes the peak above this quantile
+_SAME_HEIGHT = 1e-11  # log densities that differ less are level
+_MODE_TOLERANCE = 1e-9  # as a share of the two cells of the grid around the peak
+
 
 def tail_index(chain: Chain, side: int) -> np.ndarray:
     """The power of x with which F rises from 0 (side -1) or S falls to 0 (side 1).
@@ -31,14 +63,14 @@ def log_hazard(chain: Chain, t: np.ndarray) -> np.ndarray:
 def log_hazard_limit(chain: Chain, side: int) -> np.ndarray:
     """The limit of the log hazard at x = 0 (side -1) or at infinity (side 1)."""
     near, far, farthest = (
-        log_hazard(chain, np.asarray(side * t)) for t in (1e3, 1e5, FAR)
+        log_hazard(chain, np.asarray(side * t)) for t in (_NEAR, _FURTHER, FAR)
     )
     # A power of x shows at the farthest point. Without one, rounding spoils that
     # point, and the nearer ones tell a power of log x from a constant.
-    drift = log_hazard(chain, np.asarray(side * 2e5)) - far
-    trend = np.where(abs(farthest) > 2e3, farthest, drift)
-    limit = np.where(abs(near - far) < 1e-9, near, far)
-    return np.where(abs(trend) < 1e-9, limit, trend * np.inf)
+    drift = log_hazard(chain, np.asarray(side * 2 * _FURTHER)) - far
+    trend = np.where(abs(farthest) > _POWER_SHOWS, farthest, drift)
+    limit = np.where(abs(near - far) < _LEVEL, near, far)
+    return np.where(abs(trend) < _LEVEL, limit, trend * np.inf)
 
 
 def _without_lost_tails(
@@ -65,27 +97,31 @@ def log_mean(log_function: Callable[[np.ndarray], np.ndarray]) -> float:
         w = np.sinh(y)
         return log_function(w) + log_logistic_density(w) + np.log(np.cosh(y))
 
-    step = 1 / 16
-    for reach in (12, 33):  # the second is for a moment that only just exists
+    step = _FIRST_STEP
+    for reach in _REACHES:
         y = np.arange(-reach, reach, step)
         y, terms = _without_lost_tails(y, log_terms(y))
         total = special.logsumexp(terms) + np.log(step)
-        if max(terms[0], terms[-1]) < total - 60:
+        if max(terms[0], terms[-1]) < total - _OUT_OF_SIGHT:
             break
-    if not abs(total) <= 1e4:  # far outside the range of a double, or NaN
+    if not abs(total) <= _BEYOND_A_DOUBLE:  # or NaN
         return total
-    relevant = y[~(terms < total - 60)]
+    relevant = y[~(terms < total - _OUT_OF_SIGHT)]
     low, high, change = relevant[0] - 0.5, relevant[-1] + 0.5, np.inf
-    for _ in range(12):
+    for _ in range(_MOST_HALVINGS):
         middles = np.arange(low, high, step) + step / 2
         between = special.logsumexp(_without_lost_tails(middles, log_terms(middles))[1])
         previous, change = change, abs(between + np.log(step) - total)
         total = np.logaddexp(total, between + np.log(step)) - np.log(2)
         step /= 2
-        at_rounding_error = previous < 1e-8 and previous / 4 < change < 1e-8
-        if change < 1e-11 or at_rounding_error or not abs(total) <= 1e4:
+        at_rounding_error = previous < _ROUNDING and previous / 4 < change < _ROUNDING
+        if (
+            change < _CONVERGED
+            or at_rounding_error
+            or not abs(total) <= _BEYOND_A_DOUBLE
+        ):
             return total
-    if not change < 1e-6:
+    if not change < _ACCEPTED:
         raise ArithmeticError("the quadrature of this expectation did not converge")
     return total
 
@@ -130,9 +166,9 @@ def incomplete_moment(chain: Chain, order: float, x: float) -> float:
         return moment(chain, order)
     if order < 0 and diverges(chain, order):
         return np.inf
-    if z < -1e6:
+    if z < _NOTHING_BELOW:
         return 0.0
-    if z > 1e4 and not diverges(chain, order):
+    if z > _ALL_ABOVE and not diverges(chain, order):
         return moment(chain, order)
     return np.exp(log_expectation(chain, lambda t: order * t, -1, z) - softplus(-z))
 
@@ -167,14 +203,15 @@ def _log_distance_moment(chain: Chain, order: float, log_x: float, side: int) ->
         return order * (np.maximum(t, log_x) + np.log(-np.expm1(-abs(t - log_x))))
 
     def log_distance_from_slope(w: np.ndarray) -> np.ndarray:
-        bend = growth * np.minimum(softplus(w), 1e3) / 2
+        bend = growth * np.minimum(softplus(w), _MOST_BEND) / 2
         log_gap = log_softplus(w) - log_slope - bend
         gap = np.exp(log_gap)
         log_ratio = (side > 0) * gap + np.log(special.exprel(-gap))
         return order * (log_x + log_gap + log_ratio)
 
     # In a steep tail t - log x cancels, but there the slope barely changes.
-    if side * z > 1e9 or (side * z > 40 and log_slope > 7 and abs(growth) < 1e-5):
+    steady = log_slope > _HIGH_LOG_SLOPE and abs(growth) < _STEADY_GROWTH
+    if side * z > _FARTHEST_ODDS or (side * z > _FAR_ODDS and steady):
         return log_mean(log_distance_from_slope)
     return log_expectation(chain, log_distance, side, float(z))
 
@@ -230,7 +267,7 @@ def standardised_moment(chain: Chain, order: float) -> float:
 def mgf(chain: Chain, s: float) -> float:
     if s == 0 or s == -np.inf:
         return float(s == 0)
-    if s > 0 and np.log(s) >= log_hazard_limit(chain, 1) - 1e-12:
+    if s > 0 and np.log(s) >= log_hazard_limit(chain, 1) - _SAME_RATE:
         return np.inf
     return np.exp(log_expectation(chain, lambda t: s * np.exp(t)))
 
@@ -239,24 +276,24 @@ def mode(chain: Chain) -> float:
     def log_pdf(t: np.ndarray) -> np.ndarray:
         return chain.log_density(t) - t
 
-    odds = np.sinh(np.linspace(-7, 7, 1401))
-    first, last = support.ends(chain)
-    # Nearer to an end than this, log x has too few digits left.
-    grid = np.clip(chain.inverse(odds), np.log(first) + 1e-9, np.log(last) - 1e-9)
+    odds, (first, last) = _MODE_GRID, support.ends(chain)
+    inside = np.log(first) + _OFF_AN_END, np.log(last) - _OFF_AN_END
+    grid = np.clip(chain.inverse(odds), *inside)
     heights = log_pdf(grid)
-    if log_hazard_limit(chain, -1) == np.inf:  # a pole at 0 must carry some mass
-        grid, heights = grid[odds > np.log(1e-12)], heights[odds > np.log(1e-12)]
+    if log_hazard_limit(chain, -1) == np.inf:
+        with_mass = odds > np.log(_POLE_MASS)
+        grid, heights = grid[with_mass], heights[with_mass]
     if np.isnan(heights[abs(odds[-len(heights) :]) < _NEGLIGIBLE]).any():
         return np.nan
     peak = int(np.nanargmax(heights))
-    if heights[0] >= heights[peak] - 1e-11:
+    if heights[0] >= heights[peak] - _SAME_HEIGHT:
         return first
-    if last < np.inf and heights[-1] >= heights[peak] - 1e-11:
+    if last < np.inf and heights[-1] >= heights[peak] - _SAME_HEIGHT:
         return last
     low, high = grid[peak - 1], grid[min(peak + 1, len(grid) - 1)]
     share = optimize.minimize_scalar(
         lambda s: -log_pdf(low + s * (high - low)),
         bounds=(0, 1),
-        options={"xatol": 1e-9},
+        options={"xatol": _MODE_TOLERANCE},
     ).x
     return np.exp(low + share * (high - low))

@@ -12,14 +12,20 @@ from scipy import special
 from lifedist.autodiff.symbols import Value, opaque, smooth
 from lifedist.distributions.special import expit, log_logistic_density, softplus
 
-_UNDERFLOW = 1e-250
+_UNDERFLOW = 1e-250  # below this, a tail comes from its continued fraction
+_NEAR_ONE = 0.99  # above this, one minus a CDF loses digits that SciPy's complement has
+_STIRLING_FROM = 50  # the shape from which three terms of Stirling's series are exact
+_MOST_TERMS = 500  # of a continued fraction; a few dozen suffice where one is used
+_SETTLED = 1e-15  # a term that changes the fraction by less is rounding
+_LARGEST_LOG = 700  # of an x that a double still holds
+_SHAPE_STEP = 2e-4  # balances the rounding of a second difference against its bias
 
 
 @smooth
 def _stirling(log_a: Value) -> Iterator[Value]:
     """a log a - a - log Gamma(a), which cancels for large a if computed so."""
     a = np.exp(log_a)
-    large, r = a > 50, 1 / a
+    large, r = a > _STIRLING_FROM, 1 / a
     yield np.where(
         large,
         (log_a - np.log(2 * np.pi)) / 2
@@ -56,15 +62,15 @@ def _continued_fraction(
 ) -> np.ndarray:
     """start + a1 / (b1 + a2 / (b2 + ...)) with (aj, bj) = term(j), by Lentz's method.
 
-    It is used only far in a tail, where a few dozen terms suffice.
+    It is used only far in a tail.
     """
     value, upper, lower = start, start, np.zeros_like(start)
-    for j in range(1, 500):
+    for j in range(1, _MOST_TERMS):
         numerator, denominator = term(j)
         lower = 1 / (denominator + numerator * lower)
         upper = denominator + numerator / upper
         value = value * (upper * lower)
-        if j > 1 and not np.any(abs(upper * lower - 1) > 1e-15):
+        if j > 1 and not np.any(abs(upper * lower - 1) > _SETTLED):
             break
     return value
 
@@ -78,7 +84,7 @@ def _log_gamma_lower(u: np.ndarray, log_a: np.ndarray) -> np.ndarray:
 
 
 def _log_gamma_upper(u: np.ndarray, log_a: np.ndarray) -> np.ndarray:
-    a, x = np.exp(log_a), np.exp(np.minimum(u, 700))
+    a, x = np.exp(log_a), np.exp(np.minimum(u, _LARGEST_LOG))
     fraction = _continued_fraction(
         x + 1 - a, lambda j: (j * (a - j), x + 2 * j + 1 - a)
     )
@@ -90,7 +96,7 @@ def _gamma_log_odds(u: Value, log_a: Value) -> np.ndarray:
     a, x = np.exp(log_a), np.exp(u)
     lower = np.asarray(special.gammainc(a, x))
     log_lower, log_upper = np.asarray(np.log(lower)), np.asarray(np.log1p(-lower))
-    high = lower > 0.99
+    high = lower > _NEAR_ONE
     log_upper[high] = np.log(special.gammaincc(a[high], x[high]))
     far = (lower < _UNDERFLOW) | (x < _UNDERFLOW)
     if far.any():
@@ -123,7 +129,7 @@ def _beta_log_odds(z: Value, a: Value, b: Value) -> np.ndarray:
     x = np.asarray(special.expit(z))
     lower = np.asarray(special.betainc(a, b, x))
     log_lower, log_upper = np.asarray(np.log(lower)), np.asarray(np.log1p(-lower))
-    high = lower > 0.99
+    high = lower > _NEAR_ONE
     log_upper[high] = np.log(special.betaincc(a[high], b[high], x[high]))
     far = (lower < _UNDERFLOW) | (x < _UNDERFLOW)
     if far.any():
@@ -145,7 +151,7 @@ def _differences(
 
 def _width(a: Value) -> Value:
     """A step in log a that is small beside the spread of log T."""
-    return 2e-4 / np.sqrt(1 + a)
+    return _SHAPE_STEP / np.sqrt(1 + a)
 
 
 @smooth

@@ -15,6 +15,7 @@ from lifedist.distributions.expectation import (
 from lifedist.distributions.special import log_logistic_density, softplus
 
 _NEAR_SHANNON = 1e-5  # within this of order 1, Rényi's formula is nearly 0/0
+_ROUNDING = 1e-9  # of a tail index, which must not lift an exact 1 above 1
 
 
 def _log_pdf(chain: Chain, z: np.ndarray) -> np.ndarray:
@@ -29,7 +30,7 @@ def _log_pdf(chain: Chain, z: np.ndarray) -> np.ndarray:
 
 def _has_logarithmic_tail(chain: Chain, side: int) -> bool:
     """Whether a tail is so heavy that even the mean of v, such as log X, diverges."""
-    return bool(FAR * tail_index(support.opened(chain), side) <= 1 + 1e-9)
+    return bool(FAR * tail_index(support.opened(chain), side) <= 1 + _ROUNDING)
 
 
 def entropy(chain: Chain) -> float:

@@ -12,6 +12,7 @@ from lifedist.distributions.properties import Result
 from lifedist.distributions.special import log_logistic_density
 
 _LOG_ODDS = np.sinh(np.linspace(-7.3, 7.3, 41))  # out to the least double
+_UNDERFLOW = 1e-300  # a smaller error is as good as none, whatever the total
 _SOUGHT, _ACCEPTED = 1e-11, 1e-7  # relative errors of the quadrature
 
 
@@ -47,7 +48,7 @@ def _chance_of_exceeding(strength: Chain, stress: Chain) -> float:
     most = (high - low) * np.exp(log_logistic_density(np.clip(0, low, high)))
     total = found.integral[~lost].sum()
     error = np.where(lost, most, found.error).sum()
-    if error <= max(_ACCEPTED * total, 1e-300):
+    if error <= max(_ACCEPTED * total, _UNDERFLOW):
         return min(total, 1.0)
     if lost.any():
         return np.nan

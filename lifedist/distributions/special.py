@@ -8,6 +8,11 @@ from scipy import special
 from lifedist.autodiff.symbols import Value, operand, smooth
 
 _NEGLIGIBLE = -40.0  # exp of this is lost when added to 1
+_TINY = 1e-300  # stands in for 0 in a quotient whose limit there is finite
+# Where a closed form cancels, and its series, cut after a few terms, is the more exact.
+_EXPREL_SERIES_BELOW = 0.02
+_DEFICIT_SERIES_BELOW = 3e-4
+_HAZARD_SERIES_ABOVE = 50
 
 
 def _logistic_parts(z: Value) -> tuple[Value, Value, Value]:
@@ -100,10 +105,10 @@ def log_expm1_exp(u: Value) -> Iterator[Value]:
 
 @smooth
 def _log_exprel_negative(x: Value) -> Iterator[Value]:
-    x = np.maximum(x, 1e-300)
+    x = np.maximum(x, _TINY)
     cdf = -np.expm1(-x)
     yield np.log(cdf / x)
-    near, odds, square = x < 0.02, (1 - cdf) / cdf, x * x
+    near, odds, square = x < _EXPREL_SERIES_BELOW, (1 - cdf) / cdf, x * x
     yield np.where(near, x * (1 / 12 - square / 720) - 0.5, odds - 1 / x)
     yield np.where(
         near, 1 / 12 - square * (1 / 240 - square / 6048), 1 / square - odds / cdf
@@ -130,7 +135,7 @@ def log1p_deficit(v: Value) -> Iterator[Value]:
     """1 - log(1 + y) / y at v = log y."""
     y = np.exp(v)
     series = y * (1 / 2 - y * (1 / 3 - y * (1 / 4 - y / 5)))
-    deficit = np.where(y < 3e-4, series, 1 - softplus(v) / y)
+    deficit = np.where(y < _DEFICIT_SERIES_BELOW, series, 1 - softplus(v) / y)
     yield deficit
     _, cdf, density = _logistic_parts(v)
     yield cdf - deficit
@@ -140,7 +145,7 @@ def log1p_deficit(v: Value) -> Iterator[Value]:
 def normal_hazard_parts(v: Value) -> tuple[Value, Value, Value]:
     """The normal hazard h, h - v and its derivative, which cancel for large v."""
     hazard = np.sqrt(2 / np.pi) / special.erfcx(v / np.sqrt(2))
-    far, r = v > 50, 1 / (v * v)
+    far, r = v > _HAZARD_SERIES_ABOVE, 1 / (v * v)
     excess = np.where(far, (1 - r * (2 - r * (10 - 74 * r))) / v, hazard - v)
     bend = np.where(far, -r * (1 - r * (6 - r * (50 - 518 * r))), hazard * excess - 1)
     return hazard, excess, bend

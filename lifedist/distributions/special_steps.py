@@ -19,6 +19,14 @@ from lifedist.distributions.special import (
 )
 from lifedist.distributions.steps import Step
 
+_LEAST_RATE = 1e-17  # a smaller Poisson rate changes no digit, and 0 would give 0/0
+_SERIES_FROM = 1e3  # times the gamma's shape plus ten; three terms are then exact
+
+
+def _power_tail_from(shape: Value) -> Value:
+    """The -log probability beyond which a gamma or beta tail is an exact power."""
+    return 1e3 + 80 * shape
+
 
 def poisson(lam: Value) -> Step:
     """F' = (1 - exp(-lam F)) / (1 - exp(-lam)), for every real lam.
@@ -36,7 +44,7 @@ def poisson(lam: Value) -> Step:
         return z + (lower - upper) + tilt, whole - lower - upper
 
     def inverse(z: Value) -> Value:
-        z, a = side * z, np.maximum(rate, 1e-17)
+        z, a = side * z, np.maximum(rate, _LEAST_RATE)
         log_mass = np.log(-np.expm1(-a))
         lower = log_mass - np.logaddexp(-z, -a)
         upper = log_mass + (a - softplus(z))
@@ -125,11 +133,11 @@ def gamma(a: Value) -> Step:
         z = incomplete.gamma_log_odds(u, log_a)
         slope = log_density(u) - log_logistic_density(z)
         # Far out that difference cancels, and the asymptotic forms are exact.
-        edge = np.log(1e3 * (a + 10))
+        edge = np.log(_SERIES_FROM * (a + 10))
         r = np.exp(-np.maximum(u, edge))
         series = (a - 1) * r * (1 + (a - 2) * r * (1 + (a - 3) * r))
         slope = np.where(u > edge, u - np.log1p(series), slope)
-        return z, np.where(a * u < -1e3 - 80 * a, log_a, slope)
+        return z, np.where(a * u < -_power_tail_from(a), log_a, slope)
 
     return Step(forward, None, log_density, closed_form=("gamma", a))
 
@@ -145,7 +153,7 @@ def beta(a: Value, b: Value) -> Step:
         image = incomplete.beta_log_odds(z, log_a, log_b)
         slope = log_density(z) - log_logistic_density(image)
         # Far out that difference cancels, and the tails are exact powers.
-        slope = np.where(b * z > 1e3 + 80 * b, log_b, slope)
-        return image, np.where(a * z < -1e3 - 80 * a, log_a, slope)
+        slope = np.where(b * z > _power_tail_from(b), log_b, slope)
+        return image, np.where(a * z < -_power_tail_from(a), log_a, slope)
 
     return Step(forward, None, log_density, closed_form=("beta", a, b))

@@ -16,6 +16,7 @@ _FAR = 1e100
 # later steps add. The tail then counts as lighter than any power or exponential.
 _STEEP = 1e5
 _NEAR_AN_END = 1e3  # at these log-odds and twice them, a density has its limit
+_LEVEL = 1e-9  # if its logarithm differs less between them, that limit is finite
 
 
 @dataclass(frozen=True)
@@ -138,4 +139,4 @@ def _log_density_at(chain: Chain, side: int) -> np.ndarray:
 
     near, nearer = (near_end(side * n * _NEAR_AN_END) for n in (1, 2))
     unbounded = np.where(nearer > near, np.inf, -np.inf)
-    return np.where(abs(nearer - near) < 1e-9, near, unbounded)
+    return np.where(abs(nearer - near) < _LEVEL, near, unbounded)

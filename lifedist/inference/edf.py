@@ -7,6 +7,7 @@ from scipy import special, stats
 from lifedist.distributions.special import softplus
 
 _ASYMPTOTIC = 100_000  # units; the law of CvM is then within 1e-6 of its limit
+_EXACT_KS_BELOW = 100  # values, as in R
 _CVM_TERMS, _CVM_CERTAIN = 20, 8  # enough terms up to a statistic whose p is 1e-18
 
 
@@ -64,7 +65,7 @@ def naive_p_values(
     """
     counts = np.ones(len(time)) if counts is None else counts
     n = int(counts.sum())
-    exact = n < 100 and len(np.unique(time)) == n
+    exact = n < _EXACT_KS_BELOW and len(np.unique(time)) == n
     ks = statistics["KS"]
     return {
         "KS": stats.kstwo.sf(ks, n) if exact else stats.kstwobign.sf(ks * np.sqrt(n)),

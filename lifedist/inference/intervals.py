@@ -28,6 +28,7 @@ _DELTA_STEP = 1e-5  # standard errors; balances rounding against a difference's 
 _NEAR_ZERO = np.array([-1e3, -1e5])  # log times, at which a band shows its trend
 _LATER_LOG_ODDS = np.linspace(-15, 0, 151)  # where a band is narrowest is among these
 _SETTLED = 1e-3  # a limit that moves less between them has only rounding to move it
+_ROUNDING = 1e-9  # of a rank, so that 24.999... is not cut down to 24
 
 
 def checked_alpha(alpha: Any) -> float:
@@ -227,7 +228,7 @@ def bootstrap_params(
 
 def percentile_limits(draws: np.ndarray, alpha: float) -> np.ndarray:
     """Percentile limits by column, widened by the draws that are missing."""
-    rank = int((len(draws) + 1) * alpha / 2 + 1e-9)
+    rank = int((len(draws) + 1) * alpha / 2 + _ROUNDING)
     if rank < 1:
         raise ValueError(
             f"{len(draws)} replicates are too few for alpha = {alpha:g}; "

@@ -20,6 +20,7 @@ _DEPTH = 100.0
 _RISE = 1e-3  # per unit of that depth; a bounded likelihood has all but ceased to rise
 _AT_THE_WALL = 1e-6  # of the data's span; a spike on another time ends far further off
 REGULAR_POWER = 2  # unless F rises as a higher power, the information is infinite
+_ROUNDING = 1e-9  # of a computed power, which must not lift an exact 2 above 2
 
 
 def first_failure(sample: Sample) -> float:
@@ -120,7 +121,7 @@ def corner(family: Family, threshold: float, sample: Sample) -> float:
 def rises_abruptly(family: Family, params: Mapping[str, float]) -> bool:
     """Whether the threshold of this distribution has no finite information."""
     power = tail_index(opened(family.chain(params)), -1)
-    return bool(power <= REGULAR_POWER * (1 + 1e-9))
+    return bool(power <= REGULAR_POWER * (1 + _ROUNDING))
 
 
 def cautions(

@@ -31,6 +31,7 @@ _SEARCH_TOLERANCE = 1e-6
 _FAR_TAIL = 40.0  # beyond these log-odds, their error is judged beside their size
 _NOISE = 1e-3  # with this error, the log-odds are no guide to an inverse
 _REACHED = 1e-6  # an inverse this near to its goal has converged
+_OVERFLOWED = HUGE / 1e10  # an overflow clipped to HUGE, and since scaled down a little
 _GAVE_OUT = (
     "at some points the typed formula is not a CDF, or cancels beyond what 1,100 "
     "digits can repair; its value there is NaN"
@@ -131,7 +132,7 @@ class _Guard:
         if isinstance(z, Symbol):
             return _vetoed(z, error), _vetoed(log_slope, added([error, slope_error]))
         # An overflow stays one, as in any chain.
-        overflow = abs(z) >= HUGE / 1e10
+        overflow = abs(z) >= _OVERFLOWED
         error = np.where(overflow, 0, error) + slope_error
         z = np.where(overflow, z * np.inf, z)
         lost = ~(error <= _TOLERANCE) | np.isnan(z) | np.isnan(log_slope)

@@ -24,6 +24,11 @@ _GRID = np.sinh(np.linspace(-4.35, 4.4, 60))  # the variable's z
 _NOTHING = 1e-25  # a smaller fault is taken for rounding
 _THIN = 1e-60  # beyond such a tail, rounding may put a negative number under a root
 _SHORTFALL = 1e-9  # the least miss of 0 or 1 that counts, once the CDF has settled
+_FARTHEST = 1e6  # the z out to which a limit is followed
+_LOOKS_LIKE_ONE = 1e-3  # a value this near to 1 could be printed as 1
+_WHOLE_FALL = 0.9  # a probability that falls this far was typed as its complement
+_AT_ITS_END = 0.1  # a CDF that strays from this near to 0 or 1 has left its support
+_BESIDE = 1e-6  # in z; an edge that a nudged parameter moves this far depends on it
 
 
 class NotADistribution(ValueError):
@@ -91,7 +96,7 @@ class _Curve:
 
     def _shown(self, value: Number) -> str:
         """In enough digits to tell it from 1."""
-        near_one = 0 < abs(value - 1) < 1e-3
+        near_one = 0 < abs(value - 1) < _LOOKS_LIKE_ONE
         if near_one:
             return f"1 {'+' if value > 1 else '-'} {self._mp.nstr(abs(value - 1), 3)}"
         return f"{float(value):.4g}"
@@ -111,7 +116,10 @@ class _Curve:
             (a - b, y, z) for (y, a), (z, b) in pairwise(values) if a - b > _NOTHING
         ]
         is_probability = self._formula.kind != "cumhazard"
-        if is_probability and sum(fall for fall, _, _ in falls) > 0.9 > values[-1][1]:
+        if (
+            is_probability
+            and sum(fall for fall, _, _ in falls) > _WHOLE_FALL > values[-1][1]
+        ):
             other = "cdf" if self._formula.kind == "sf" else "sf"
             return _Fault(f"the CDF falls from 1 to 0; perhaps you meant {other}=")
         if falls:
@@ -126,7 +134,7 @@ class _Curve:
         """A limit other than 0 or 1. A CDF that is still moving has none as yet."""
         goal, end = int(side > 0), self._formula.range[side > 0]
         # Near an end other than 0 or infinity, the variable uses up digits.
-        reach = 1e6 if end in (0, np.inf) else _DIGITS
+        reach = _FARTHEST if end in (0, np.inf) else _DIGITS
         # Outwards by doubling, so as to stop before the formula cancels to nothing.
         z = _GRID[-1] / 2
         near = self(side * z)
@@ -152,7 +160,7 @@ class _Curve:
                         outside = middle
                     else:
                         inside = middle
-                if abs(self(inside) - (inside < outside)) < 0.1:
+                if abs(self(inside) - (inside < outside)) < _AT_ITS_END:
                     return inside
         return None
 
@@ -187,7 +195,7 @@ def _advice(formula: Formula, curve: _Curve, fault: _Fault, grid: np.ndarray) ->
     edge, movers = fault.edge, []
     for symbol, value in curve.point.items():
         moved = _Curve(formula, curve.point | {symbol: value * 1.001})
-        if _strays(moved(edge - 1e-6)) == _strays(moved(edge + 1e-6)):
+        if _strays(moved(edge - _BESIDE)) == _strays(moved(edge + _BESIDE)):
             movers.append(symbol.name)
     ending = f" It stops being a probability at x = {curve.x(edge):.6g}"
     if not movers:

@@ -15,6 +15,7 @@ Context = Any
 _MOST_BITS = 2000
 _LARGEST_SHAPE = 1e6  # of an incomplete gamma or beta function
 _SMALL_POWER = 1000  # up to here a whole power is taken by multiplying
+_LARGEST_SCORE = 1e6  # beyond this normal score, mpmath's erfc overflows
 
 
 def _call(printer: Any, name: str, arguments: tuple, power: str | None) -> str:
@@ -103,9 +104,9 @@ def exp(mp: Context, u: Number) -> Number:
 
 
 def normal_cdf(mp: Context, u: Number) -> Number:
-    if abs(u) < 1e6:
+    if abs(u) < _LARGEST_SCORE:
         return mp.ncdf(u)
-    # Further out mpmath's erfc overflows, and Tricomi's function is quick.
+    # Further out, Tricomi's function is quick.
     half = u * u / 2
     tail = exp(mp, -half) * mp.hyperu(0.5, 0.5, half) / (2 * mp.sqrt(mp.pi))
     return tail if u < 0 else 1 - tail

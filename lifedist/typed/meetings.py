@@ -21,6 +21,7 @@ from lifedist.typed.strands import Strand, Tracer
 GRID = np.sinh(np.linspace(-10, 10, 161))
 _MIDDLE = len(GRID) // 2 + 1
 _AT_LIMIT = 1e-6  # a value this near to a candidate, relatively, tends to it
+_SIGN_KNOWN = 0.01  # with a smaller relative error, a value has the sign that it shows
 
 
 class Weaver:
@@ -217,7 +218,7 @@ class Meeting:
         """The sides of `end` on which probes keep it; None if one crosses over."""
         gap = self._on_grid(self._quotient(self._function - end))
         signs = np.atleast_2d(
-            np.where(gap.relative_error < 0.01, np.sign(gap.factor), 0)
+            np.where(gap.relative_error < _SIGN_KNOWN, np.sign(gap.factor), 0)
         )
         above, below = (signs > 0).any(axis=1), (signs < 0).any(axis=1)
         if (above & below).any():

@@ -9,6 +9,7 @@ from lifedist.typed.functions import context, precisely
 
 _FACTOR = 1.7  # the change of unit that confirms the answer
 _TIMES = (0.05, 0.4, 1.3, 6.0)
+_SAME = 1e-20  # a smaller change in the CDF is the rounding of many-digit arithmetic
 
 
 def dimensions(formula: Formula) -> dict[sympy.Symbol, sympy.Expr]:
@@ -100,6 +101,6 @@ def _holds(formula: Formula, found: dict[sympy.Symbol, sympy.Expr]) -> bool:
         for time in map(mp.mpf, _TIMES):
             a = precisely(formula.cdf, before | {x: time}, mp)
             b = precisely(formula.cdf, after | {x: time * _FACTOR}, mp)
-            if abs(a - b) > 1e-20:
+            if abs(a - b) > _SAME:
                 return False
     return True

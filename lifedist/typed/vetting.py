@@ -20,6 +20,9 @@ _SCAN = np.sinh(np.linspace(-4.4, 4.4, 400))  # the variable's z
 _ENDS = np.array([-1e15, -1e8, 1e8, 1e15])
 _SURE = 1e-3  # with a smaller relative error, a negative slope is not rounding's doing
 _MOST_SUSPECTS = 6  # probes that are looked at again in many digits
+_AT_ITS_LIMIT = 100  # log-odds at which a CDF has as good as reached 0 or 1
+_CENTRE = abs(_SCAN) < 3  # where a fault cannot be blamed on a far tail
+_LARGEST_LOG = 700  # no double holds a variable whose logarithm is larger
 # Where it is compared with mpmath: at which probes, and at which log-odds.
 _COMPARED = (0, 1, ORDINARY, ORDINARY + 1)
 _LOG_ODDS = np.array([-27.7, -9.0, -0.7, 2.0, 27.7])
@@ -52,13 +55,13 @@ def _scan(formula: Formula, strand: Strand) -> None:
     z, slope = trace.z, trace.slope
     wrong = np.isnan(z) | ((slope.factor < 0) & (slope.relative_error < _SURE))
     lowest, low, high, highest = Tracer(everywhere + _ENDS, constants)(strand).z.T
-    short = ~((lowest < low - _SURE) | (lowest < -100))
-    short |= ~((highest > high + _SURE) | (highest > 100))
+    short = ~((lowest < low - _SURE) | (lowest < -_AT_ITS_LIMIT))
+    short |= ~((highest > high + _SURE) | (highest > _AT_ITS_LIMIT))
     for index in np.flatnonzero(wrong.any(axis=1) | short)[:_MOST_SUSPECTS]:
         suspects = _SCAN[wrong[index]]
         refuse_if_faulty(formula, [index], suspects[:: 1 + len(suspects) // 20])
-    if wrong[:, abs(_SCAN) < 3].any():
-        index, at = np.argwhere(wrong & (abs(_SCAN) < 3))[0]
+    if wrong[:, _CENTRE].any():
+        index, at = np.argwhere(wrong & _CENTRE)[0]
         refuse_if_faulty(formula, [index], _SCAN[at - 1 : at + 2])
 
 
@@ -74,7 +77,7 @@ def _compare(formula: Formula, assembler: Assembler) -> None:
             places = chain.inverse(_LOG_ODDS)
             ours = np.transpose(chain.forward(places))
         for goal, v, found in zip(_LOG_ODDS, places, ours, strict=True):
-            if abs(v) > 700:  # no double holds the variable there
+            if abs(v) > _LARGEST_LOG:
                 continue
             wanted = typed.settled(float(v)) if np.isfinite(v) else (np.nan, np.nan)
             # At a wide probe, the formula as typed may cancel beyond any precision.
