@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from lifedist.distributions.distribution import Distribution
+from lifedist.distributions.reliability import require_distribution
 from lifedist.inference import edf
 from lifedist.inference.parallel import replicate
 from lifedist.inference.resampling import Simulator, require_times
@@ -53,6 +54,7 @@ def gof_statistics(data: Any, dist: Distribution) -> pd.DataFrame:
     ['KS', 'CvM', 'AD', 'W*', 'A*']
     """
     sample = Sample.coerce(data)
+    require_distribution(dist, "dist")
     dist.require_single("goodness of fit")
     require_times(sample, "goodness of fit")
     if sample.entry.any():
@@ -127,6 +129,11 @@ def gof(
     >>> bool(test["p_bootstrap"] < 0.05 < test["p_naive"])
     True
     """
+    if isinstance(result, SearchResult) and not hasattr(result, "dist"):
+        raise TypeError(
+            "gof cannot test a regression, whose rows have different distributions; "
+            "look at its residuals with ld.plots.cox_snell(result)"
+        )
     result.require_finished("a test of fit")
     table = gof_statistics(result.sample, result.dist)
     sample, estimator = result.sample, result.estimate.estimator

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifedist.distributions.chain import Chain
 from lifedist.distributions.distribution import Distribution
-from lifedist.distributions.reliability import panel_edges
+from lifedist.distributions.reliability import panel_edges, require_distribution
 from lifedist.distributions.special import expit, log_logistic_density
 from lifedist.distributions.support import Delayed, opened
 from lifedist.search.coordinates import point_of, slopes
@@ -53,6 +53,7 @@ def expected_information(dist: Distribution) -> pd.DataFrame:
           rate
     rate  0.25
     """
+    require_distribution(dist, "dist")
     dist.require_single("the expected information")
     # The trapezoidal rule in y = asinh(z).
     y, step = np.linspace(-_REACH, _REACH, 2561, retstep=True)

@@ -12,6 +12,7 @@ from scipy import special
 from lifedist.distributions.conventions import random_generator
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.family import Family
+from lifedist.distributions.reliability import require_distribution
 from lifedist.inference.censoring import Censoring
 from lifedist.inference.information import censored_information, expected_information
 from lifedist.inference.intervals import checked_alpha
@@ -232,6 +233,7 @@ def simulate(
     >>> study[["cramer_rao", "censored"]].round(3).to_numpy().tolist()
     [[0.4, 0.5]]
     """
+    require_distribution(dist, "dist")
     dist.require_single("a simulation")
     estimator = Estimator.checked(dist.family, fixed, method)
     effort = look_up(_EFFORTS, start, "start")

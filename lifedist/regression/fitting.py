@@ -68,8 +68,8 @@ def regress(
     Warns
     -----
     UserWarning
-        If no censoring is given although a column looks like one of events, or if
-        the left side is a logarithm.
+        If no censoring is given although a column looks like one of events, if the
+        left side is a logarithm, or if a covariate holds numbers as text.
 
     Notes
     -----

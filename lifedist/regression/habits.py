@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from lifedist.regression.columns import names_in
 from lifedist.regression.formula import pieces
@@ -62,6 +63,26 @@ def warn_of_logarithm(text: str) -> None:
             "the times themselves on the left",
             stacklevel=_CALLER,
         )
+
+
+def warn_of_numbers_as_text(text: str, data: pd.DataFrame) -> None:
+    """patsy makes a level of each value of a text column, even if all are numbers."""
+    for name in dict.fromkeys(pieces("~" + text.partition("~")[2])):
+        if name in data.columns and _holds_numbers_as_text(data[name]):
+            warnings.warn(
+                f"{name} holds numbers as text, so each of its values is taken for a "
+                f"level with its own coefficient. For one slope, convert the column "
+                f"with pd.to_numeric; if the values are labels, write C({name})",
+                stacklevel=_CALLER,
+            )
+
+
+def _holds_numbers_as_text(column: pd.Series) -> bool:
+    if infer_dtype(column) not in ("string", "mixed", "mixed-integer"):
+        return False
+    return bool(
+        pd.to_numeric(pd.Series(column.unique()), errors="coerce").notna().all()
+    )
 
 
 def warn_of_unused_events(

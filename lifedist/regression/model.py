@@ -29,6 +29,8 @@ from lifedist.search.regression.estimate import RegressionEstimate, find_estimat
 from lifedist.search.regression.likelihood import RegressionLikelihood
 from lifedist.search.regression.problem import Chart, Problem, Specification
 
+_LARGEST_SIZE = 1e140  # of a covariate; its square, over many rows, is still a double
+
 
 def namespace(eval_env: Any) -> Mapping[str, Any]:
     """The variables of our caller's caller, or as statsmodels' `eval_env` says."""
@@ -72,6 +74,7 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
         if isinstance(endog, pd.Series) and isinstance(exog, pd.DataFrame | pd.Series):
             aligned(endog, design, "endog")
         require_finite(design)
+        _refuse_extreme_sizes(design)
         family = catalogue.family(family)
         model = specify(sample, design, family, kind, fixed, intercept)
         self._fill(model, tuple(design.columns), design.index, None)
@@ -159,6 +162,7 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
         model.terms, model.formula = terms, formula
         refuse_levels_without_failures(terms, model._problem)
         if from_columns:
+            habits.warn_of_numbers_as_text(formula, data)
             habits.warn_of_logarithm(formula)
             habits.warn_of_unused_events(formula, data, parts)
         return model
@@ -301,6 +305,15 @@ def _named(exog: Any) -> pd.DataFrame:
         raise ValueError(f"the columns of exog need different names, got {names}")
     design.columns = pd.Index(names)
     return design
+
+
+def _refuse_extreme_sizes(design: pd.DataFrame) -> None:
+    for name, size in design.abs().max().items():
+        if size and not 1 / _LARGEST_SIZE < size < _LARGEST_SIZE:
+            raise ValueError(
+                f"{name} has values of size {size:.0e}, at which a double cannot hold "
+                "the variance of its coefficient; express it in another unit"
+            )
 
 
 def _robust(

@@ -50,3 +50,16 @@ def test_joblib_backends_give_the_same_table(backend):
         table = ld.compare(x, families)
     assert_frame_equal(table, ld.compare(x, families))
     assert set(table["status"]) == {"interior"}
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda fit: ld.simulate(fit, 10, 5),
+        lambda fit: ld.gof_statistics(fit.sample, fit),
+        ld.expected_information,
+    ],
+)
+def test_a_result_in_place_of_its_distribution_is_named(job):
+    with pytest.raises(TypeError, match=r"result\.dist.*FitResult"):
+        job(ld.fit([1.0, 2.0, 4.0], "exponential"))

@@ -3,6 +3,7 @@
 import re
 import warnings
 
+import pandas as pd
 import pytest
 
 import lifedist as ld
@@ -59,3 +60,22 @@ def test_complete_data_get_no_warning():
     with warnings.catch_warnings(action="error"):
         found = ld.regress("value ~ temperature + Q('oven.no')", failures)
     assert found.nobs == len(failures)
+
+
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_numbers_held_as_text_are_questioned(dtype):
+    warm = DATA[DATA["temperature"] > 150]
+    text = warm.assign(temperature=warm["temperature"].astype(str).astype(dtype))
+    with pytest.warns(UserWarning, match="temperature holds numbers as text") as caught:
+        found = ld.regress("value ~ temperature", text, event="event")
+    assert caught[0].filename == __file__
+
+    # Either piece of advice ends the warning, as does a deliberate categorical.
+    levels = ld.regress("value ~ C(temperature)", text, event="event")
+    assert found.llf == pytest.approx(levels.llf)
+    ld.regress(
+        "value ~ temperature", text.astype({"temperature": "category"}), event="event"
+    )
+    numbers = text.assign(temperature=pd.to_numeric(text["temperature"]))
+    slope = ld.regress("value ~ temperature", numbers, event="event")
+    assert list(slope.params.index) == ["Intercept", "temperature", "shape"]

@@ -176,7 +176,19 @@ def test_a_term_that_needs_the_other_rows_cannot_predict(term):
         result.distribution({"age": 50})
 
 
-def test_tests_of_one_sample_refuse_a_regression():
-    result = ld.regress(ARRHENIUS, MOTORS, event="event")
-    with pytest.raises(AttributeError, match=r"distribution\(given\)"):
-        ld.gof(result)
+@pytest.mark.parametrize("power", [-1, 1])
+def test_a_covariate_of_any_workable_size_is_fitted_and_a_larger_is_named(power):
+    def fitted(unit):
+        data = MOTORS.assign(temperature=MOTORS["temperature"] * unit)
+        return ld.regress("value ~ temperature", data, event="event")
+
+    unit = 1e130**power
+    error = fitted(unit).bse["temperature"] * unit
+    assert error == pytest.approx(fitted(1).bse["temperature"])
+    with pytest.raises(ValueError, match=r"temperature has values of size .* unit"):
+        fitted(1e200**power)
+
+
+def test_a_test_of_fit_points_to_the_residuals():
+    with pytest.raises(TypeError, match="cox_snell"):
+        ld.gof(ld.regress(ARRHENIUS, MOTORS, event="event"))
