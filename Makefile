@@ -41,7 +41,7 @@ test: .venv/installed
 
 # Open the built book in Chromium (on PATH, or named by CHROMIUM). After make book.
 test-site: .venv/installed
-	$(BIN)/pytest -m browser tests/site
+	$(BIN)/pytest -n auto --dist loadfile -m browser tests/site
 
 # Store fresh outputs in all notebooks, or in some: make refresh NOTEBOOKS=...
 refresh: .venv/installed

@@ -19,7 +19,9 @@ html:
 sphinx:
   local_extensions:
     concept_index: chapters/_ext
+    exercise_titles: chapters/_ext
     explorer: chapters/_ext
+    folded_cells: chapters/_ext
     generated_pages: chapters/_ext
     moved_anchors: chapters/_ext
     notebook_downloads: chapters/_ext
@@ -28,7 +30,6 @@ sphinx:
     round_citations: chapters/_ext
     search_weights: chapters/_ext
     slide_cells: chapters/_ext
-    solution_titles: chapters/_ext
     take_away: chapters/_ext
   recursive_update: true
   config:
@@ -54,7 +55,9 @@ sphinx:
       - sphinx_proof
       - sphinxcontrib.bibtex
       - concept_index
+      - exercise_titles
       - explorer
+      - folded_cells
       - generated_pages
       - moved_anchors
       - notebook_downloads
@@ -63,10 +66,9 @@ sphinx:
       - round_citations
       - search_weights
       - slide_cells
-      - solution_titles
       - take_away
     html_css_files: [book.css]
-    html_js_files: [scroll_hints.js]
+    html_js_files: [open_folds.js, scroll_hints.js]
     html_show_copyright: false
     html_static_path: [chapters/_static]
     html_theme_options:
@@ -77,5 +79,7 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Attributes, params_style]]
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_show_tb: true
     nb_merge_streams: true

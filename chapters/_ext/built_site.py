@@ -10,7 +10,7 @@ FIRST_PAGE = "chapters/index.html"
 # What only makes sense on a screen, and the code that the site folds away.
 _LEFT_OUT = (
     "script, style, .headerlink, .toctree-wrapper, .editions, "
-    "details.hide.above-input, details.hide > summary"
+    "details.hide.above-input, details:is(.hide, .fold) > summary"
 )
 
 
@@ -54,8 +54,8 @@ def read(site: Path, path: str) -> Tag:
         explorer.append(still)
     for unwanted in article.select(_LEFT_OUT):
         unwanted.extract()
-    for folded_output in article.select("details.hide"):
-        folded_output.unwrap()
+    for folded in article.select("details:is(.hide, .fold)"):
+        folded.unwrap()
     for cell in article.select("div.cell:not(:has(.cell_input, .cell_output))"):
         cell.extract()
     for folded in article.select("details"):

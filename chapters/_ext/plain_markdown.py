@@ -71,7 +71,8 @@ class Converter:
         if name == "math":
             text = self._equation(body, label)
         elif name in ("exercise", "exercise-start"):
-            text = f"### {self.numbered('Exercise', label)}{aside}\n\n{self(body)}"
+            kind = "Problem" if (label or "").startswith("pr-") else "Exercise"
+            text = f"### {self.numbered(kind, label)}{aside}\n\n{self(body)}"
         elif name in ("exercise-end", "index"):
             text = ""
         elif name == "solution-start":

@@ -105,8 +105,9 @@ def test_folded_code_is_left_out_and_a_folded_output_is_shown(tmp_path):
             ("above-output", "output"),
         )
     ]
+    cells.append('<details class="fold"><summary>Show</summary><p>proof</p></details>')
     (tmp_path / "page.html").write_text(f"<article>{''.join(cells)}</article>")
-    assert read(tmp_path, "page.html").get_text(" ") == "below-input above-output"
+    assert read(tmp_path, "page.html").get_text(" ") == "below-input above-output proof"
 
 
 def test_the_first_page_links_to_the_pdf_only_if_there_is_one(site, tmp_path):

@@ -37,6 +37,18 @@ def test_each_problem_has_a_checked_solution(chapter):
         assert re.search(r"assert|agree\(", code), f"{label} checks nothing"
 
 
+@pytest.mark.parametrize(
+    "chapter", [c for c in CHAPTERS if c.stem != "ledger"], ids=lambda path: path.stem
+)
+def test_a_teaching_chapter_has_its_frame(chapter):
+    text = prose(chapter)
+    goals = re.search(r"\{admonition\} Goals\n(.*?)```", text, re.S)[1]
+    assert len(re.findall(r"^- ", goals, re.M)) in (3, 4)
+    closing = ["Summary", "Further reading", "Exercises", "Problems"]
+    assert [h for h in re.findall(r"^## (.+)", text, re.M) if h in closing] == closing
+    assert len(re.findall(rf"^:label: *{LABEL}", text, re.M)) >= 3
+
+
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 def test_the_book_solves_no_problem(chapter):
     text = prose(chapter)

@@ -33,6 +33,20 @@ def test_a_click_anywhere_on_its_title_opens_a_solution(tab, site):
         title.click(position={"x": x, "y": 15})
 
 
+def test_a_link_to_a_folded_equation_opens_its_fold(tab, site):
+    tab.goto(f"{site}chapters/poisson_chen.html")
+    tab.evaluate(SETTLE)
+    equation = tab.locator("#equation-eq-pc-score")
+    expect(equation).to_be_hidden()
+    tab.locator("p > a[href='#equation-eq-pc-score']").first.click()
+    expect(equation).to_be_in_viewport()
+    expect(tab.locator("details.fold[open] > summary")).to_have_text(
+        "Hide the score and the information", use_inner_text=True
+    )
+    problems = tab.locator("#problems .admonition-title").all_inner_texts()
+    assert {title.split()[0] for title in problems} == {"Problem"}
+
+
 @pytest.mark.parametrize(("page", "boxes"), WIDE.values(), ids=WIDE)
 def test_what_is_too_wide_for_a_phone_shows_that_it_scrolls(tab, site, page, boxes):
     tab.set_viewport_size(PHONE)
@@ -68,6 +82,7 @@ def test_what_is_too_wide_for_a_phone_shows_that_it_scrolls(tab, site, page, box
         ("generator", "new_distributions"),
         ("profile", "likelihood"),
         ("score", "likelihood"),
+        ("AIC", "comparing"),
         ("Chen", "poisson_chen"),
         ("lr_test", "api"),
     ],

@@ -1,0 +1,11 @@
+// A link to an equation or a figure that is folded away opens its fold.
+{
+  const reveal = (hash) => {
+    const target = document.getElementById(decodeURIComponent(hash.slice(1)));
+    if (!target?.closest("details:not([open])")) return;
+    for (let fold; (fold = target.closest("details:not([open])")); ) fold.open = true;
+    target.scrollIntoView();
+  };
+  addEventListener("DOMContentLoaded", () => reveal(location.hash));
+  addEventListener("hashchange", () => reveal(location.hash));
+}
