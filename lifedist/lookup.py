@@ -12,9 +12,7 @@ def look_up(table: Mapping[str, _T], name: object, what: str) -> _T:
     if isinstance(name, str) and name in table:
         return table[name]
     near = difflib.get_close_matches(str(name).lower(), table)
-    hint = (
-        f"did you mean {' or '.join(map(repr, near))}?"
-        if near
-        else f"choose from {', '.join(table)}"
-    )
+    hint = f"choose from {', '.join(table)}" if table else "there are none"
+    if near:
+        hint = f"did you mean {' or '.join(map(repr, near))}?"
     raise ValueError(f"unknown {what}: {name!r}; {hint}")

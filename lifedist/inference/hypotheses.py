@@ -11,6 +11,7 @@ from scipy import stats
 from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.reliability import require_distribution
 from lifedist.inference import edf
+from lifedist.inference.containment import warn_unless_contained
 from lifedist.inference.parallel import replicate
 from lifedist.inference.resampling import Simulator, require_times
 from lifedist.inference.result import FitResult
@@ -199,7 +200,8 @@ def lr_test(
     of the family. `p_bootstrap` comes from refitting both to samples drawn from
     the null fit, and does not rest on it. A replicate that `failed` counts as an
     exceedance. Complete, right-censored and late-entry samples are accepted.
-    There are 999 `replicates` by default.
+    There are 999 `replicates` by default. A warning says if the full family cannot
+    be made to equal the null fit, so that the two are not nested.
 
     Regressions are tested alike, and the null may be a fit without covariates. If the
     two differ only in their coefficients, the chi-squared law holds in large samples.
@@ -225,6 +227,7 @@ def lr_test(
         raise ValueError("the two fits are to different samples")
     statistic, df = lr_statistic(null, full)
     require_times(null.sample, "the likelihood-ratio bootstrap")
+    warn_unless_contained(null.dist, full.estimate.estimator, stacklevel=2)
     fits = [(fit.estimate.estimator, fit.params.to_dict()) for fit in (null, full)]
     simulator = Simulator(null.sample, null.dist)
     work = partial(_lr_replicates, simulator, fits)

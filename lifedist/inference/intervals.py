@@ -202,6 +202,10 @@ def _refit_resamples(
 ) -> Fits:
     if estimator.method == "mle":
         rows = resampled(Rows.of(sample), rng, count)
+    elif estimator.method == "mps" and estimator.family.has_threshold:
+        # A resample often repeats the first failure, and then has no maximum.
+        log_odds = rng.logistic(size=(count, sample.nobs))
+        rows = Rows.complete(estimator.family(**start).quantile_at_log_odds(log_odds))
     else:
         rows = Rows.complete(rng.choice(sample.values, (count, sample.nobs)))
     return estimator.fit_each(rows, "light", start)

@@ -14,7 +14,7 @@ import lifedist as ld
 from lifedist.presentation import study_flags
 
 Record = dict[str, Any]
-_PLOTTED = 4  # the fits that a comparison's plot can show legibly
+_PLOTTED = 4  # the fits, or the bands of groups, that one plot can show legibly
 _FIELDS = ("llf", "status", "nobs", "explanation", "aic", "aicc", "bic", "hqic")
 
 
@@ -113,9 +113,15 @@ def plot(arguments: argparse.Namespace, fits: list[Any]) -> None:
         ax = figure.subplots()
         if arguments.formula:
             ld.plots.cox_snell(fits[0], ax=ax)
+            title = f"{fits[0].family.name} {study_flags.formula(arguments)}"
+            ax.set_title(title, wrap=True, parse_math=False)
         elif arguments.by:
             lines = {f"{r.sample.name} ({r.family.name})": r for r in fits}
-            ld.plots.probability(lines, alpha=_alpha(arguments), ax=ax)
+            crowded = len(fits) > _PLOTTED
+            alpha = None if crowded else _alpha(arguments)
+            ld.plots.probability(lines, alpha=alpha, ax=ax)
+            if crowded:
+                ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         else:
             try:
                 ld.plots.survival(fits, alpha=_alpha(arguments), ax=ax)

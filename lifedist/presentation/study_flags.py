@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import re
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -155,6 +156,11 @@ def _values(text: str, column: "pd.Series") -> list[Any]:
     cells = [cell.strip() for cell in text.split(",")]
     if column.dtype.kind not in "if":
         return [text] if (column == text).any() else cells
+    if any(re.fullmatch(r"0\d\d(\.\d*)?", cell) for cell in cells[1:]):
+        raise ValueError(
+            f"commas separate the values of {column.name}, so write the numbers in "
+            f"{text!r} without separators of thousands"
+        )
     try:
         numbers = list(map(float, cells))
     except ValueError:

@@ -20,7 +20,7 @@ def decide(
     """Return the column for each part, and those of which the caller said nothing."""
     state = _Decision(columns, ignored, options.columns)
     # To keep a column of codes or counts must not take its meaning from the sample.
-    state.aside = ignored + [column for column in kept if not _has_a_part(column)]
+    state.kept = [column for column in kept if not _has_a_part(column)]
     refuse_unsupported(state.free(), columns)
     if len(columns) == len(state.free()) == 1:
         return {"time": columns[0]}, []
@@ -79,6 +79,7 @@ class _Decision:
     ) -> None:
         self.columns, self.aside, self.named = columns, aside, named
         self.parts: Parts = {}
+        self.kept: list[Column] = []
         for part, key in named.items():
             if key is not False:
                 column = find(columns, key, part)
@@ -88,7 +89,7 @@ class _Decision:
 
     def free(self, *roles: str | None) -> list[Column]:
         """Return the columns without a part, if their headings suggest these roles."""
-        taken = {*self.parts.values(), *self.aside}
+        taken = {*self.parts.values(), *self.aside, *self.kept}
         spare = [column for column in self.columns if column not in taken]
         return [c for c in spare if not roles or c.role in roles]
 
@@ -134,12 +135,24 @@ class _Decision:
                 f"no column holds times; the columns are {_keys(self.columns)}",
                 Remedy("to name one", time=...),
             )
+        self._doubt_if_times_are_kept(readings)
         doubt = "more than one column could hold the times"
         if len(readings) == 1:
             doubt = "it is not evident that the times are in"
         is_block = not any(c.heading for r in readings for c in r.parts.values())
         block = [Remedy("if every number is a time", layout="list")] * is_block
         self.choose(readings, doubt, *block)
+
+    def _doubt_if_times_are_kept(self, readings: list[Reading]) -> None:
+        """To keep the lifetimes as a covariate must not promote another column."""
+        kept = [c for c in self.kept if c.role == "time" and shows.is_numeric(c)]
+        times = [r.parts["time"] for r in readings if r.parts.keys() == {"time"}]
+        if kept and len(times) == len(readings) and times[0].role != "time":
+            raise ReadError(
+                f"{kept[0]} looks like the lifetimes, which cannot also be a group or "
+                "a covariate",
+                *(reading.remedy() for reading in readings),
+            )
 
     def choose_tallies(self) -> None:
         """Look for columns that count the failures and the survivors in each row."""

@@ -35,8 +35,8 @@ def regress(
     ----------
     formula
         As in statsmodels: ``"time ~ log(load) + C(batch)"``. It may use `np`, `log`,
-        `exp`, `sqrt` and the caller's variables. It is run as Python, so take none
-        from a source that you would not take a program from.
+        `log2`, `log10`, `exp`, `sqrt` and the caller's variables. It is run as Python,
+        so take none from a source that you would not take a program from.
     data
         A DataFrame, or a dict of columns. Or a `Sample` with the covariates that
         `read` kept, and then the formula has no left side: ``"~ log(load)"``.
@@ -68,8 +68,9 @@ def regress(
     Warns
     -----
     UserWarning
-        If no censoring is given although a column looks like one of events, if the
-        left side is a logarithm, or if a covariate holds numbers as text.
+        If no censoring is given although a column looks like one of events, if
+        `event` names a column that seems to mark the survivors, if the left side is
+        a logarithm, or if a covariate holds numbers as text.
 
     Notes
     -----

@@ -16,7 +16,8 @@ from lifedist.records import Record, Stored
 from lifedist.regression import columns
 from lifedist.sample import RowError
 
-_ALWAYS_KNOWN = {"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+_FUNCTIONS = (np.log, np.log2, np.log10, np.exp, np.sqrt)
+_ALWAYS_KNOWN = {"np": np} | {function.__name__: function for function in _FUNCTIONS}
 _SAME = 1e-9  # as a share of a column's size: the rounding of one transformation
 
 
@@ -46,6 +47,11 @@ def _plain_errors(headings: pd.Index) -> Iterator[None]:
     except patsy.PatsyError as error:
         cause = error.__cause__
         if isinstance(cause, NameError) and cause.name:
+            if headings.empty:
+                raise ValueError(
+                    f"the formula needs {cause.name!r}, and the data have no columns; "
+                    "ld.read keeps those that keep= names"
+                ) from None
             look_up(dict.fromkeys(map(str, headings)), cause.name, "column")
         raise ValueError(f"the formula cannot be used: {error}") from None
 

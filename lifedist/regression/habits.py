@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+import patsy
 from pandas.api.types import infer_dtype
 
 from lifedist.regression.columns import names_in
@@ -21,7 +22,14 @@ _FROM_R = {
     "poly": "write the powers out, as in x + I(x**2)",
 }
 _LOGARITHM = re.compile(r"(np\.)?log(2|10|1p)?\(")
-_EVENT_HEADING = re.compile(r"event|status|cens|cnsr|fail|dead|death|died", re.I)
+_SURVIVOR_HEADING = re.compile(
+    r"(is_?)?(right_?)?censored|cnsr|suspended|suspension|survived|alive", re.I
+)
+_EVENT_HEADING = re.compile(
+    r"event|status|stat$|cens|fail|dead|death|died|^(delta|observed)$|"
+    + _SURVIVOR_HEADING.pattern,
+    re.I,
+)
 _CALLER = 4  # frames from a warning up to whoever called `regress`
 
 
@@ -37,6 +45,25 @@ def refuse(text: str, data: pd.DataFrame, known: Mapping[str, Any]) -> None:
         for node in nodes:
             if problem := _problem(node, data, known):
                 raise ValueError(f"cannot use {code} in the formula: {problem}")
+    _refuse_lost_powers(patsy.parse_formula.parse_formula(text))
+    left_side, _, right_side = (side.strip() for side in text.partition("~"))
+    if left_side in data.columns and left_side in names_in(pieces("~" + right_side)):
+        raise ValueError(
+            f"{left_side} is on both sides of the formula; a lifetime cannot be a "
+            "covariate of itself"
+        )
+
+
+def _refuse_lost_powers(node: Any) -> None:
+    """Between terms ** makes interactions, so patsy takes x**2 for x alone."""
+    if node.type == "**" and node.args[0].type == "PYTHON_EXPR":
+        code = node.origin.relevant_code()
+        raise ValueError(
+            f"cannot use {code} in the formula: it would stand for "
+            f"{node.args[0].origin.relevant_code()} alone; write the power as I({code})"
+        )
+    for child in node.args:
+        _refuse_lost_powers(child)
 
 
 def _problem(node: ast.AST, data: pd.DataFrame, known: Mapping[str, Any]) -> str | None:
@@ -83,6 +110,16 @@ def _holds_numbers_as_text(column: pd.Series) -> bool:
     return bool(
         pd.to_numeric(pd.Series(column.unique()), errors="coerce").notna().all()
     )
+
+
+def warn_of_reversed_events(event: Any) -> None:
+    """A column that is named for the survivors is probably 1 for a survivor."""
+    if isinstance(event, str) and _SURVIVOR_HEADING.fullmatch(event):
+        warnings.warn(
+            f"the units with {event} = 1 are counted as failures. If they are the "
+            f"survivors, give event=1 - data[{event!r}]; if not, rename the column",
+            stacklevel=_CALLER,
+        )
 
 
 def warn_of_unused_events(

@@ -164,6 +164,7 @@ class RegressionModel(Stored, GenericLikelihoodModel, kind="regression model"):
         if from_columns:
             habits.warn_of_numbers_as_text(formula, data)
             habits.warn_of_logarithm(formula)
+            habits.warn_of_reversed_events(event)
             habits.warn_of_unused_events(formula, data, parts)
         return model
 

@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifedist.distributions.distribution import Distribution
 from lifedist.distributions.special import log_expm1_exp, softplus
+from lifedist.inference.containment import warn_unless_contained
 from lifedist.inference.hypotheses import lr_statistic, lr_table
 from lifedist.inference.parallel import replicate, require_count
 from lifedist.inference.resampling import censoring_times, require_times
 from lifedist.regression import prediction
 from lifedist.sample import Sample
 from lifedist.search.batch import Rows, require_room
+from lifedist.search.estimator import Estimator
 from lifedist.search.regression.estimate import RegressionEstimate
 from lifedist.search.regression.problem import Problem
 from lifedist.search.regression.searching import refit, restarts
 
 _IN_SPAN = 1e-6  # an orthonormal column that is further from the others is its own
+_CALLER = 4  # frames from here up to whoever called `lifedist.lr_test`
 
 
 def lr_test(
@@ -29,6 +33,12 @@ def lr_test(
         raise ValueError("the two fits are to different samples, or to reordered rows")
     statistic, df = lr_statistic(null, full)
     _require_nested(null.estimate.problem, full.estimate.problem)
+    if null.family != full.family:
+        # Without an intercept, the full family itself describes the mean unit.
+        has_intercept = full.estimate.problem.chart.ones.any()
+        family = _mean_unit(full.estimate).family if has_intercept else full.family
+        estimator = Estimator(family, {}, "mle")
+        warn_unless_contained(_mean_unit(null.estimate), estimator, _CALLER)
     if replicates is None:
         own = (null.family, null.estimate.estimator.fixed)
         replicates = 0 if own == (full.family, full.estimate.estimator.fixed) else 999
@@ -39,6 +49,13 @@ def lr_test(
     work = partial(_replicates, null.estimate, full.estimate)
     (draws,) = replicate(work, replicates, null.nobs, seed, n_jobs, "bootstrap")
     return lr_table(statistic, df, draws)
+
+
+def _mean_unit(estimate: RegressionEstimate) -> Distribution:
+    """The fitted distribution at the means of the columns."""
+    problem = estimate.problem
+    effects, weights = problem.effects(estimate.point), problem.model.sample.weights
+    return prediction.distribution(estimate, np.average(effects, weights=weights))
 
 
 def _require_nested(null: Problem, full: Problem) -> None:

@@ -95,7 +95,7 @@ def remedy(sample: Sample) -> str:
     """A criterion that is bounded on this sample."""
     first = first_failure(sample)
     if sample.is_complete and sample.weights[sample.upper == first].sum() == 1:
-        return 'Product of spacings (method="mps") has no such fault'
+        return 'Product of spacings (method="mps" in ld.fit) has no such fault'
     return (
         "Product of spacings avoids this only for a complete sample with no tie at the "
         "first failure. Its remedy serves here too: left-censor each failure at "

@@ -290,3 +290,10 @@ def test_the_command_line_takes_the_name(tmp_path, capsys):
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_bootstrap_of_spacings_is_finite_where_the_likelihood_is_unbounded():
+    life = stats.weibull_min(0.8, loc=10, scale=5)
+    result = ld.fit(life.rvs(40, random_state=1), "weibull_threshold", method="mps")
+    band = result.band("quantile", [0.1], replicates=99).iloc[0]
+    assert 9 < band["lower"] < life.ppf(0.1) < band["upper"] < 12

@@ -135,3 +135,17 @@ def test_a_mistake_gets_one_line(flags, status, cause, run):
     found, out, err = run(f"{FIT} {flags}")
     assert (found, out, err.count("\n")) == (status, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize("flag", ["--by hours", "--formula '~ log(hours)'"])
+def test_keeping_the_lifetimes_does_not_promote_another_column(run, flag, tmp_path):
+    (tmp_path / "two.csv").write_text("hours,x\n50,1.5\n5,2\n100,1.2\n20,2.5\n")
+    status, out, err = run(f"fit two.csv --family exponential {flag}")
+    assert (status, out) == (1, "")
+    assert "looks like the lifetimes" in err
+
+
+def test_a_separator_of_thousands_is_not_taken_for_two_values(run):
+    status, _, err = run(f"{FIT} --formula load --b-life 10 --given load=1,000")
+    assert status == 1
+    assert "separators of thousands" in err

@@ -43,7 +43,7 @@ def test_the_callers_own_function_may_have_a_name_from_r():
     assert found.llf == pytest.approx(plain.llf)
 
 
-@pytest.mark.parametrize("heading", ["event", "Status", "censored", "failed"])
+@pytest.mark.parametrize("heading", ["event", "Status", "censored", "failed", "fustat"])
 def test_a_forgotten_column_of_events_is_named(heading):
     with pytest.warns(UserWarning, match=f"as a failure.*{heading!r}") as caught:
         ld.regress("value ~ temperature", DATA.rename(columns={"event": heading}))
@@ -79,3 +79,35 @@ def test_numbers_held_as_text_are_questioned(dtype):
     numbers = text.assign(temperature=pd.to_numeric(text["temperature"]))
     slope = ld.regress("value ~ temperature", numbers, event="event")
     assert list(slope.params.index) == ["Intercept", "temperature", "shape"]
+
+
+@pytest.mark.parametrize("term", ["temperature**2", "log(temperature) ** 3"])
+def test_a_power_that_patsy_would_drop_is_refused(term):
+    with pytest.raises(ValueError, match=re.escape(f"I({term})")):
+        ld.regress(f"value ~ temperature + {term}", DATA, event="event")
+
+
+def test_a_power_of_a_sum_still_gives_its_interactions():
+    data = DATA.assign(oven=DATA["oven.no"])
+    power = ld.regress("value ~ (temperature + oven)**2", data, event="event")
+    assert "temperature:oven" in power.params
+
+
+def test_the_times_are_no_covariate():
+    with pytest.raises(ValueError, match="value is on both sides"):
+        ld.regress("value ~ temperature + log10(value)", DATA, event="event")
+
+
+@pytest.mark.parametrize("heading", ["censored", "CNSR", "is_censored", "alive"])
+def test_a_column_of_survivors_given_as_events_is_named(heading):
+    data = DATA.assign(**{heading: 1 - DATA["event"]})
+    with pytest.warns(UserWarning, match="counted as failures") as caught:
+        ld.regress("value ~ temperature", data, event=heading)
+    assert caught[0].filename == __file__
+    advised = ld.regress("value ~ temperature", data, event=1 - data[heading])
+    assert advised.llf == ld.regress("value ~ temperature", DATA, event="event").llf
+
+
+def test_a_sample_read_without_its_covariates_says_how_to_keep_them():
+    with pytest.raises(ValueError, match=r"needs 'load'.*keep="):
+        ld.regress("~ load", ld.Sample([1.0, 2.0, 4.0]))
