@@ -22,7 +22,7 @@ from .report import Target, summary
 
 _ROOT = Path(__file__).parents[1]
 _ALLOWED = 1.1  # times the earlier commit's CPU time
-_ROUNDS = 3  # each case counts with its best round, which leaves out first-call costs
+_ROUNDS = 7  # the best counts; with three, runs on one machine differed by a tenth
 _SAMPLES = ("ball_bearings", "carbon_fibres", "glass_fibres", "generator_fans")
 _SIZES = (20, 50, 150, 500, 1000)
 

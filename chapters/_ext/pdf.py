@@ -52,7 +52,7 @@ def print_with_page_numbers(tab: Page) -> PdfWriter:
         raise SystemExit("Filling in the page numbers moved the pages.")
 
     # Chromium's own bookmarks need a tagged PDF, which is far slower to print.
-    writer, chapter = PdfWriter(clone_from=io.BytesIO(pdf)), None
+    writer, chapter = PdfWriter(io.BytesIO(pdf), incremental=True), None
     for level, title, anchor in tab.evaluate(_CONTENTS):
         parent = chapter if level == "section" else None
         mark = writer.add_outline_item(

@@ -15,11 +15,12 @@ from pathlib import Path
 from urllib.parse import urljoin
 
 from bs4 import Tag
-from built_site import Page, book_title, offer_editions, one, pages
+from built_site import Page, book_title, element, offer_editions, one, pages
 
 # Longer code would leave its output no room.
 _MOST_LINES_OF_CODE = 12
 _ALWAYS_SHOWN = re.compile(r"Goals|.*at a glance", re.IGNORECASE)
+_CITES_EQUATION = "a[href*='#equation-']:not(figcaption a)"
 _REVEAL = ("LICENSE", "dist/reveal.js", "dist/reveal.css")
 _FONT = "dist/theme/fonts/source-sans-pro"
 _HEAD = f"""<!doctype html>
@@ -72,6 +73,21 @@ def _slide(heading: Tag, blocks: list[Tag]) -> str:
     return f'<section>{title}<div class="content">{content}</div></section>'
 
 
+def _recalled(blocks: list[Tag], unseen: dict[str, Tag]) -> list[Tag]:
+    """The blocks, after any equations of the chapter that they cite and no slide has.
+
+    `unseen` has those equations by their ids, and loses the ones that are now shown.
+    """
+    for block in blocks:
+        for equation in [block, *block.select("div.math")]:
+            unseen.pop(str(equation.get("id")), None)
+    links = (link for block in blocks for link in block.select(_CITES_EQUATION))
+    cited = dict.fromkeys(str(link["href"]).partition("#")[2] for link in links)
+    equations = [unseen.pop(name) for name in cited if name in unseen]
+    boxes = [element(f'<div class="recalled">{e}</div>') for e in equations]
+    return boxes + blocks
+
+
 def _trim(page: Page) -> None:
     """Drop what is folded and long code, and lead the links back to the book."""
     for folded in page.article.select(".solution, .dropdown, .toggle, details"):
@@ -89,6 +105,7 @@ def _trim(page: Page) -> None:
 
 def slides(page: Page) -> Iterator[str]:
     """The slides of one chapter, after its title's. slides.js divides the long ones."""
+    unseen = {str(e["id"]): e for e in page.article.select("div.math[id]")}
     _trim(page)
     blocks = list(_blocks(one(page.article, "section")))
     is_tagged = any(_cell(block) for _, block in blocks)
@@ -109,8 +126,10 @@ def slides(page: Page) -> Iterator[str]:
         shown = [block for _, block in group]
         if kind == "box":
             yield _slide(heading, heading.find_next_siblings())
-        elif kind:
+        elif kind == "summary":
             yield _slide(heading, shown)
+        elif kind:
+            yield _slide(heading, _recalled(shown, unseen))
 
 
 def _copy_reveal(folder: Path) -> None:

@@ -24,3 +24,14 @@
     return ((weight + 1) * TEACHING.chapters.length - chapter) * STEP + score;
   };
 }
+
+// A result's excerpt comes from the prose, and not from a list of contents or a fold's
+// bar. An entry of the index points at an empty mark, so its section is quoted instead.
+Search.htmlToText = (html, anchor) => {
+  const page = new DOMParser().parseFromString(html, "text/html");
+  const clutter = "script, style, summary, .headerlink, .onlyprint, .cell_input";
+  for (const part of page.querySelectorAll(clutter)) part.remove();
+  const mark = anchor && page.getElementById(anchor.slice(1));
+  const quoted = mark?.textContent.trim() ? mark : mark?.closest("section");
+  return (quoted || page.querySelector("[role=main]")).textContent;
+};

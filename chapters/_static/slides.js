@@ -3,13 +3,32 @@ const WIDTH = 1280;
 const HEIGHT = 720;
 // A slide that is only a little too long shrinks, rather than leave a stray line.
 const SLIGHT_ZOOM = 0.82;
+// A picture that is no wider than this, for its height, has its caption beside it.
+const TALL = 1.5;
 const DIVISIBLE = "ul, ol, dl, tbody, table, div:not(.math, .highlight)";
 
 const content = (slide) => slide.querySelector(".content");
 const overflows = (slide) => content(slide).scrollHeight > content(slide).clientHeight;
-// A title stays with its box, and a sentence with the equation or list that ends it.
-const leadsOn = (block) =>
-  block.matches(".admonition-title, caption, thead, dt, p:has(+ :is(.math, ul, ol))");
+const leadsOn = (block) => block.classList.contains("leads-on");
+
+// A title stays with its box, a sentence with the equation or list that ends it, and a
+// row with the next if they share a label. Mark them while they are still together.
+function markLeaders(deck) {
+  const titles = ".admonition-title, .rubric, caption, thead, dt";
+  const leaders = [...deck.querySelectorAll(`${titles}, p:has(+ :is(.math, ul, ol))`)];
+  for (const label of deck.querySelectorAll("tbody [rowspan]")) {
+    const { sectionRowIndex: first, parentElement: body } = label.parentElement;
+    leaders.push(...[...body.rows].slice(first, first + label.rowSpan - 1));
+  }
+  for (const block of leaders) block.classList.add("leads-on");
+}
+
+function markTallFigures(deck) {
+  for (const image of deck.querySelectorAll("figure img")) {
+    const isTall = image.naturalWidth < TALL * image.naturalHeight;
+    image.closest("figure").classList.toggle("tall", isTall);
+  }
+}
 
 // Shrink the content until it fits; if it does not at `least`, leave it as it was.
 function shrink(slide, least) {
@@ -56,6 +75,8 @@ window.deckReady = (async () => {
   const slides = () => [...deck.querySelectorAll(":scope > section:has(.content)")];
   deck.classList.add("measuring");
   await typeset();
+  markTallFigures(deck);
+  markLeaders(deck);
   fitWidths(deck);
   slides().forEach(divide);
   const found = slides().flatMap((slide) => [

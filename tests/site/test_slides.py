@@ -38,7 +38,9 @@ def test_a_deck_has_the_goals_the_tagged_cells_and_the_summary(tmp_path):
         text("# Title\n\nskipped\n\n```{admonition} Goals\n- learn\n```"),
         text("## Hazard\n\nfirst\n\n$$h$$\n\n| a |\n| - |\n| b |\n\n- item", **TAGGED),
         text("second\n\n```{note}\n:class: dropdown\nfolded\n```", **TAGGED),
-        text("skipped"),
+        text("skipped\n\n$$g$$ (far)"),
+        text("cited {eq}`far`", **TAGGED),
+        text("again {eq}`far`", **TAGGED),
         code("short", "one", **TAGGED),
         code("long\n" * 13, "two", **TAGGED),
         code("skipped", "skipped"),
@@ -57,6 +59,8 @@ def test_a_deck_has_the_goals_the_tagged_cells_and_the_summary(tmp_path):
         ["Goals", "learn"],
         ["Hazard", "first", "h", "a", "b", "item"],
         ["Hazard", "second"],
+        ["Hazard", "1", "g", "cited", "1"],
+        ["Hazard", "again", "1"],
         ["Hazard", "short", "one"],
         ["Hazard", "two"],
         ["Summary", "learnt"],
@@ -121,3 +125,18 @@ def test_a_long_cell_is_continued_and_nothing_is_lost(tab, decks):
         "lists => lists.map(list => [list.start, list.firstChild.textContent])"
     )
     assert all(first == f"item{start - 1}" for start, first in starts)
+
+
+@pytest.mark.browser
+def test_rows_that_share_a_label_stay_on_one_slide(tab, decks):
+    folder, url = decks
+    group = '<tr><th rowspan="9">label</th><td>1</td></tr>' + "<tr><td>1</td></tr>" * 8
+    table = f"<table><tbody>{group * 3}</tbody></table>"
+    body = f'<section><h2>Title</h2><div class="content">{table}</div></section>'
+    deck = slides._HEAD + slides._DECK
+    (folder / "rows.html").write_text(deck.format(title="", book="", slides=body))
+    tab.goto(f"{url}rows.html")
+    assert tab.evaluate("deckReady") == []
+    parts = tab.locator("tbody").evaluate_all("all => all.map(b => b.rows.length)")
+    assert len(parts) > 1
+    assert all(rows % 9 == 0 for rows in parts)

@@ -182,7 +182,7 @@ class Explorer {
       distribution.ageOutlivedBy(0.01),
       4 * distribution.ageOutlivedBy(0.25),
     );
-    if (!(this.end / 4 <= wanted && wanted <= 2 * this.end)) this.end = wanted;
+    if (!(this.end / 2 <= wanted && wanted <= 2 * this.end)) this.end = wanted;
   }
 
   score(llf, best) {
