@@ -101,8 +101,9 @@ class Estimator:
         status = diagnosis.statuses(leaders, self.free)
         loose = diagnosis.too_coarse(rows, self.n_free) | bool(self.redundant)
         status[loose & (leaders.outcome < Outcome.INVALID)] = "unidentified"
-        doubtful = diagnosis.no_maximum(rows, self.n_free) != ""
-        status[doubtful & (status != "interior")] = "failed"
+        if (no_peak := status != "interior").any():
+            doubtful = diagnosis.no_maximum(rows, self.n_free) != ""
+            status[no_peak & doubtful] = "failed"
         status[rows.weights.sum(axis=1) < self.n_free] = "failed"
         return status
 
