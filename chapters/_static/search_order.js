@@ -25,13 +25,13 @@
   };
 }
 
-// A result's excerpt comes from the prose, and not from a list of contents or a fold's
-// bar. An entry of the index points at an empty mark, so its section is quoted instead.
+// A result's excerpt comes from the prose, and not from a list of contents, a cell or a
+// fold's bar. An entry of the index points at an empty mark, so its section is quoted.
 Search.htmlToText = (html, anchor) => {
   const page = new DOMParser().parseFromString(html, "text/html");
-  const clutter = "script, style, summary, .headerlink, .onlyprint, .cell_input";
+  const clutter = "script, style, summary, div.math, .headerlink, .onlyprint, .cell";
   for (const part of page.querySelectorAll(clutter)) part.remove();
-  const mark = anchor && page.getElementById(anchor.slice(1));
+  const mark = anchor ? page.getElementById(anchor.slice(1)) : null;
   const quoted = mark?.textContent.trim() ? mark : mark?.closest("section");
-  return (quoted || page.querySelector("[role=main]")).textContent;
+  return (quoted || page.querySelector("article")).textContent;
 };

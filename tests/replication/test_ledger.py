@@ -62,8 +62,8 @@ def test_the_readme_has_these_counts(ledger):
     same, follow, wrong, unknown = ((ledger.verdict == v).sum() for v in Verdict)
     unexplained = (ledger.cause == Cause.UNEXPLAINED).sum()
     assert (
-        f"{len(ledger)} numbers that the papers print, {same} are ours, {follow} more"
-        in readme
+        f"{len(ledger)} numbers that the papers print, {same} match our results, "
+        f"{follow} more" in readme
     )
     assert f"{unknown} cannot be checked. Of the {wrong} that" in readme
     assert f"all but {unexplained} have" in readme

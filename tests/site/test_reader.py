@@ -18,6 +18,12 @@ WIDE = {
     "equation": ("chapters/poisson_burr_x_inverse_rayleigh", "div.math mjx-container"),
 }
 
+# The marks follow a change of size by one frame.
+UNFOLD = """async () => {
+    for (const fold of document.querySelectorAll("details.fold")) fold.open = true;
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+}"""
+
 
 def test_a_click_anywhere_on_its_title_opens_a_solution(tab, site):
     tab.goto(f"{site}chapters/lifetimes.html")
@@ -38,7 +44,7 @@ def test_a_link_to_a_folded_equation_opens_its_fold(tab, site):
     tab.evaluate(SETTLE)
     equation = tab.locator("#equation-eq-pc-score")
     expect(equation).to_be_hidden()
-    tab.locator("p > a[href='#equation-eq-pc-score']").first.click()
+    tab.locator("p a[href='#equation-eq-pc-score']").first.click()
     expect(equation).to_be_in_viewport()
     expect(tab.locator("details.fold[open] > summary")).to_have_text(
         "Hide the score and the information", use_inner_text=True
@@ -52,6 +58,7 @@ def test_what_is_too_wide_for_a_phone_shows_that_it_scrolls(tab, site, page, box
     tab.set_viewport_size(PHONE)
     tab.goto(f"{site}{page}.html")
     tab.wait_for_selector(".scroll-hint")
+    tab.evaluate(UNFOLD)
     cut = "box => box.scrollWidth > box.clientWidth + 2"
     marks = f"""boxes => boxes.map(box => [
         ({cut})(box),
@@ -91,6 +98,17 @@ def test_search_starts_with_the_page_that_teaches_the_word(tab, site, query, fir
     tab.goto(f"{site}search.html?q={query}")
     link = tab.locator("#search-results li > a").first
     assert Path(link.get_attribute("href").partition(".html")[0]).name == first
+
+
+@pytest.mark.parametrize("query", ["MTTF", "MLE", "Fisher", "bathtub"])
+def test_search_quotes_the_prose_of_its_first_result(tab, site, query):
+    errors = []
+    tab.on("pageerror", errors.append)
+    tab.goto(f"{site}search.html?q={query}")
+    excerpt = tab.locator("#search-results li").first.locator(".context")
+    expect(excerpt).to_contain_text(query, ignore_case=True, timeout=30_000)
+    expect(excerpt).not_to_contain_text("Show code")
+    assert errors == []
 
 
 def test_first_page_has_a_picture_and_explains_its_example(tab, site):
