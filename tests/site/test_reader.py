@@ -107,8 +107,16 @@ def test_search_quotes_the_prose_of_its_first_result(tab, site, query):
     tab.goto(f"{site}search.html?q={query}")
     excerpt = tab.locator("#search-results li").first.locator(".context")
     expect(excerpt).to_contain_text(query, ignore_case=True, timeout=30_000)
-    expect(excerpt).not_to_contain_text("Show code")
     assert errors == []
+
+
+def test_search_quotes_no_fold_bar_code_or_displayed_equation(tab, site):
+    page = (SITE / "chapters/poisson_chen.html").read_text("utf-8")
+    tab.goto(f"{site}search.html")
+    quotable = tab.evaluate("page => Search.htmlToText(page, '')", page)
+    assert "towers of exponentials" in quotable
+    for clutter in ("Show the score", "lifedist.book", r"\["):
+        assert clutter in page and clutter not in quotable
 
 
 def test_first_page_has_a_picture_and_explains_its_example(tab, site):
